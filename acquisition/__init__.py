@@ -1,0 +1,1 @@
+"""Readings in SI units, from a serial port or a file."""

@@ -1,0 +1,1 @@
+"""Point tables and logs, recognised by their content."""

@@ -1,0 +1,1 @@
+"""From reference runs to the apparatus factor."""

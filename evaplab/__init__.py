@@ -1,0 +1,1 @@
+"""Vapor pressure from mass loss."""

@@ -1,0 +1,53 @@
+"""The command line. A command imports what it needs when it runs, so that --help and log start at once."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from acquisition.errors import EvaplabError, InputError
+from evaplab.cli import acquire, analyse, predict
+from evaplab.cli.output import tell
+from evaplab.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _module in (analyse, predict, acquire):
+    for _command in _module.COMMANDS:
+        app.command()(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"evaplab {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Vapor pressure from mass loss: log, calibrate, reduce, check and report."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe uses a code page that lacks the minus sign and Greek letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="evaplab")
+    except EvaplabError as error:
+        tell(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        tell(f"error: {error.filename}: {error.strerror}." if error.filename else f"error: {error}.")
+        sys.exit(1)

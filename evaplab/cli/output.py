@@ -1,0 +1,21 @@
+"""What every command prints with."""
+
+import json
+import sys
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def tell(message: str) -> None:
+    """Progress, warnings and errors go to standard error."""
+    from evaplab.report.terminal import printable
+
+    print(printable(message), file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""Reports: described once, rendered to the terminal, HTML and PDF."""

@@ -1,0 +1,1 @@
+"""From readings to results: rates, pressures, fits, estimates and checks."""

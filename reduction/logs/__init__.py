@@ -1,0 +1,1 @@
+"""From a log of mass and temperature to evaporation rates."""

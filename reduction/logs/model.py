@@ -1,0 +1,76 @@
+"""What the analysis of a log takes and gives, in SI units. Time counts from the log's start."""
+
+from dataclasses import dataclass
+
+from acquisition.errors import Notice
+from acquisition.readers.model import Floats
+
+
+@dataclass(frozen=True)
+class HoldSettings:
+    """The user's choices. None lets the analysis choose from the log itself."""
+
+    windows: tuple[tuple[float, float], ...] = ()  # start and end of each hold, in place of the search
+    temperature_tolerance: float | None = None  # how far a hold may stray from its mean
+    min_hold: float | None = None
+    settle: float | None = None  # left out at the start of each hold
+    ramp: bool = False  # cut steady heating ramps into short pieces, in place of looking for holds
+    drift: float = 0.0  # kg/s that the reading gains with nothing evaporating
+    shrinking: bool = False  # the area is corrected later, so a slowly falling rate is expected
+
+
+@dataclass(frozen=True)
+class Hold:
+    """One steady stretch, or one piece of a ramp."""
+
+    start: float
+    end: float
+    temperature: float  # weighted by the rate
+    u_temperature: float  # from the readings' noise alone
+    rate: float  # kg/s lost
+    u_rate: float
+    dof: float  # of u_rate; at least 1
+    lost_before: float  # kg evaporated before ``start``, since the sample was loaded or refilled
+    chamber_pressure: float | None = None
+    rejected: str | None = None  # why the rate is not fit for use
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of the log that was left out."""
+
+    start: float
+    end: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The log condensed to a few thousand samples, for plots. Gaps are NaN."""
+
+    time: Floats
+    mass: Floats
+    temperature: Floats
+
+
+@dataclass(frozen=True)
+class LogSummary:
+    """Facts about the raw readings, before any smoothing or correction."""
+
+    rows: int  # of the mass channel, with or without a value
+    duration: float
+    first_mass: float | None
+    last_mass: float | None
+    min_temperature: float | None
+    max_temperature: float | None
+    mass_resolution: float | None
+    heating_rates: tuple[float, ...]  # K/s, one for each steady ramp
+
+
+@dataclass(frozen=True)
+class LogAnalysis:
+    summary: LogSummary
+    trace: Trace
+    holds: tuple[Hold, ...]
+    left_out: tuple[Stretch, ...]
+    notices: tuple[Notice, ...]

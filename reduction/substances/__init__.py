@@ -1,0 +1,1 @@
+"""Substances and their properties, each with its source."""
