@@ -1,0 +1,120 @@
+"""Column headers: the name and unit in one, and the user's ``--column`` choices."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from acquisition.errors import InputError
+from acquisition.units import Unit, find_unit, usual_units
+
+_UNIT_KINDS = (
+    "temperature",
+    "mass",
+    "time",
+    "area",
+    "length",
+    "pressure",
+    "fraction",
+    "rate",
+    "flux",
+    "voltage",
+)
+
+
+def words(text: str) -> str:
+    """Lower-case words without accents, joined by underscores: ``Mass Loss`` and ``massLoss`` agree."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).replace("Δ", "delta ").replace("∆", "delta ")
+    letters = (sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
+    return "_".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
+
+
+def splits(header: str) -> Iterator[tuple[str, str]]:
+    """Every way to read a header as a name and then a unit, shortest name first and no unit last."""
+    header = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", header)).strip()
+    for gap in re.finditer(r"[\s_/,]+(?:in\s+)?|(?=[(\[{%°])", header):
+        name, unit = words(header[: gap.start()]), bare_unit(header[gap.end() :])
+        if name and unit:
+            yield name, unit
+    yield words(header), ""
+
+
+def bare_unit(text: str) -> str:
+    text = text.strip()
+    return text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]", "{}") else text
+
+
+def header_unit(text: str, kind: str) -> Unit | None:
+    """Like ``find_unit``, but whatever a code page has made of a degree sign still counts as one."""
+    if kind.startswith("temperature"):
+        text = re.sub(r"^(?:[^\x00-\x7f]|\?)[^A-Za-z]{0,4}(?=[CcFf]$)", "°", text).replace("°С", "°C")
+    return find_unit(re.sub(r"^(?:wt|mass)\.? ?%$", "%", text.replace("Âμ", "µ")), kind)
+
+
+def is_unit(text: str) -> bool:
+    return any(header_unit(bare_unit(text), kind) for kind in _UNIT_KINDS)
+
+
+def no_unit(name: str, headers: Sequence[str], index: int, role: str, kind: str) -> InputError:
+    """The message for a column whose unit is missing or unknown."""
+    header, examples = headers[index], usual_units(kind)[:2]
+    bracketed = re.search(r"[(\[].*[)\]]", header)
+    cause = f"has no known unit of {kind.replace('_', ' ')}" if bracketed else "has no unit"
+    stem = role if bracketed or not header else header
+    renamed = " or ".join(f'"{stem} ({unit})"' for unit in examples)
+    typed = examples[0].replace("°", "deg").replace("²", "2")
+    return InputError(
+        f'{name}, column {index + 1}: "{header}" {cause}.\n'
+        f'Rename it like {renamed}, or pass its unit like --column "{role}={header or index + 1}:{typed}".'
+    )
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One ``--column role=Header:unit``, found in a table."""
+
+    role: str
+    index: int
+    unit: str  # empty: the header's own
+
+
+def parse_choice(typed: str) -> tuple[str, str]:
+    """The role, and the ``Header:unit`` after it."""
+    role, _, column = typed.partition("=")
+    if not words(role) or not column.strip():
+        raise InputError(
+            f'--column: "{typed}" is not role=Header or role=Header:unit.\n'
+            'Write it like --column "temperature=Sample:degC".'
+        )
+    return words(role), column.strip()
+
+
+def find_choices(typed: Sequence[str], headers: Sequence[str]) -> list[Choice]:
+    """Those of the user's choices that name a column of this table, by header or by number."""
+    found = []
+    for role, column in map(parse_choice, typed):
+        # A header and a unit may both hold colons, so every one is tried as the divider.
+        cuts = [len(column), *(colon.start() for colon in re.finditer(":", column))]
+        for cut in sorted(cuts, reverse=True):
+            index = _index_of(column[:cut].strip(), headers)
+            if index is not None:
+                found.append(Choice(role, index, column[cut + 1 :].strip()))
+                break
+    return found
+
+
+def _index_of(name: str, headers: Sequence[str]) -> int | None:
+    exact = [index for index, header in enumerate(headers) if header == name]
+    loose = [index for index, header in enumerate(headers) if name and words(header) == words(name)]
+    stems = [
+        index
+        for index, header in enumerate(headers)
+        if any(stem == words(name) and is_unit(unit) for stem, unit in splits(header))
+    ]
+    matches = exact or (loose if ":" not in name else []) or (stems if ":" not in name else [])
+    if len(matches) > 1:
+        numbers = " and ".join(str(index + 1) for index in matches)
+        raise InputError(f'--column: "{name}" fits columns {numbers}.\nGive the number in place of the name.')
+    if not matches and name.isdecimal() and 1 <= int(name[:9]) <= len(headers):
+        return int(name) - 1
+    return matches[0] if matches else None

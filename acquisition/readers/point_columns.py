@@ -1,0 +1,162 @@
+"""Which column of a point table holds what."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from acquisition.errors import InputError
+from acquisition.readers.headers import Choice, header_unit, is_unit, no_unit, splits
+from acquisition.readers.table import Table
+from acquisition.units import Unit, parse_unit
+
+TEXT, NUMBER = "text", "number"
+
+# role -> the kind of its unit, and the other names that it goes by
+_ROLES = {
+    "temperature": ("temperature", "t temp sample_temperature sample_temp temperatur"),
+    "area": ("area", "a surface_area sample_area exposed_area orifice_area"),
+    "mass_loss": ("mass", "loss weight_loss mass_lost weight_lost loss_in_weight loss_of_weight delta_m dm"),
+    "duration": ("time", "time t dt delta_t run_time hold_time elapsed_time exposure_time"),
+    "initial_mass": ("mass", "initial_weight mass_initial mass_before weight_before start_mass m0 m_0"),
+    "final_mass": ("mass", "final_weight mass_final mass_after weight_after end_mass"),
+    "rate": ("rate", "mass_loss_rate loss_rate evaporation_rate effusion_rate"),
+    "flux": ("flux", "mass_flux evaporation_flux evaporation_rate rate"),
+    "reference_pressure": ("pressure", "ref_pressure p_ref pref p_reference"),
+    "factor": (NUMBER, "clausing_factor apparatus_factor transmission_probability"),
+    "orifice_diameter": ("length", ""),
+    "orifice_length": ("length", "orifice_thickness"),
+    "run": (TEXT, "run_id run_no run_number run_name id no experiment"),
+    "substance": (TEXT, "metal element compound material"),
+    "surface": (TEXT, ""),
+    "exclude": (TEXT, "excluded exclusion exclude_reason exclusion_reason omit skip"),
+    "date": (TEXT, ""),
+    "note": (TEXT, "notes comment comments remark remarks"),
+}
+_NAMES = {role: (role, *names.split()) for role, (_, names) in _ROLES.items()}
+_UNCERTAINTY = re.compile(r"(?:u|unc|uncertainty|sd|sigma)_(.+)|(.+)_(?:u|unc|uncertainty|sd|err|error)")
+# Losing one of these to a slip of the pen changes no result.
+_HARMLESS = ("run", "date", "note")
+_PLAIN = Unit("", 1.0)
+
+POINT_ROLES = (*_ROLES, *(f"u_{role}" for role, (kind, _) in _ROLES.items() if kind != TEXT))
+
+
+@dataclass(frozen=True)
+class PointColumn:
+    index: int
+    unit: Unit | None  # None for text
+    relative: bool = False  # an uncertainty given as a share of its value
+
+
+def unit_kind(role: str) -> str:
+    kind = _ROLES[role.removeprefix("u_")][0]
+    return "temperature_difference" if role == "u_temperature" else kind
+
+
+def _roles_named(name: str) -> list[str]:
+    match = _UNCERTAINTY.fullmatch(name)
+    stem, prefix = (match[1] or match[2], "u_") if match else (name, "")
+    return [prefix + role for role, names in _NAMES.items() if stem in names and prefix + role in POINT_ROLES]
+
+
+def _column(role: str, index: int, spelling: str) -> PointColumn | None:
+    kind = unit_kind(role)
+    if role.startswith("u_") and (share := header_unit(spelling, "fraction")):
+        return PointColumn(index, share, relative=True)
+    if kind in (TEXT, NUMBER):
+        return PointColumn(index, None if kind == TEXT else _PLAIN) if spelling in ("", "-", "1") else None
+    unit = header_unit(spelling, kind)
+    return PointColumn(index, unit) if unit else None
+
+
+def _recognise(header: str, index: int, unit_in_cells: str = "") -> tuple[str, PointColumn] | None:
+    for name, spelling in splits(header):
+        for role in _roles_named(name):
+            fallback = unit_in_cells if unit_kind(role) not in (TEXT, NUMBER) else ""
+            if column := _column(role, index, spelling or fallback):
+                return role, column
+    return None
+
+
+def _stem(header: str) -> str:
+    """The header's name, without what is or should be its unit."""
+    return next(
+        name for name, unit in splits(re.sub(r"(?<=..)[(\[].*", "", header)) if is_unit(unit) or not unit
+    )
+
+
+def point_role(header: str) -> str | None:
+    """The role that a header names, even if its unit is missing."""
+    found = _recognise(header, 0)
+    return found[0] if found else next(iter(_roles_named(_stem(header))), None)
+
+
+def point_columns(table: Table, choices: Sequence[Choice]) -> tuple[dict[str, PointColumn], list[str]]:
+    """The column of each role, and the headers that have none."""
+    chosen = {choice.role: _chosen(table, choice) for choice in choices if choice.role in POINT_ROLES}
+    taken = {choice.index for choice in choices if choice.role in (*POINT_ROLES, "ignore")}
+    columns, unknown = dict(chosen), []
+    for index, header in enumerate(table.headers):
+        if index in taken:
+            continue
+        found = _recognise(header, index, table.unit_in_cells(index))
+        if not found or found[0] in chosen or (found[0] in columns and found[0] in _HARMLESS):
+            unknown.append(index)
+        elif (role := found[0]) in columns:
+            first = columns[role].index
+            raise InputError(
+                f'{table.name}: "{table.headers[first]}" and "{header}" both give the {role}.\n'
+                f'Choose one by its number, as in --column "{role}={first + 1}".'
+            )
+        else:
+            columns[role] = found[1]
+    for index in unknown:
+        _refuse_near_miss(table, index, columns)
+    unused = [
+        table.headers[index] or f"column {index + 1}"
+        for index in unknown
+        if table.headers[index] or table.column(index)
+    ]
+    return columns, unused
+
+
+def _chosen(table: Table, choice: Choice) -> PointColumn:
+    role, index, kind = choice.role, choice.index, unit_kind(choice.role)
+    spellings = [unit for _, unit in splits(table.headers[index])] + [table.unit_in_cells(index)]
+    for spelling in [choice.unit] if choice.unit else spellings:
+        if column := _column(role, index, spelling):
+            return column
+    if kind in (TEXT, NUMBER):
+        raise InputError(f'--column: {role} takes no unit.\nLeave out ":{choice.unit}".')
+    if choice.unit:
+        parse_unit(choice.unit, kind, "--column")
+    raise no_unit(table.name, table.headers, index, role, kind)
+
+
+def _refuse_near_miss(table: Table, index: int, columns: dict[str, PointColumn]) -> None:
+    """A column that was meant for a role must not be passed over because of its spelling or unit."""
+    header = table.headers[index]
+    stem = _stem(header)
+    named = _roles_named(stem)
+    if named and any(role in columns for role in named) and len(stem) > 1:
+        return
+    wanted = [role for role in POINT_ROLES if role not in columns and role not in _HARMLESS]
+    named = [role for role in named if role in wanted and (len(stem) > 1 or role == "temperature")]
+    if named and unit_kind(named[0]) not in (TEXT, NUMBER):
+        raise no_unit(table.name, table.headers, index, named[0], unit_kind(named[0]))
+    spellings = {
+        ("u_" if role.startswith("u_") else "") + name: role
+        for role in wanted
+        for name in _NAMES[role.removeprefix("u_")]
+        if len(name) > 3 and role.startswith("u_") == bool(_UNCERTAINTY.fullmatch(stem))
+    }
+    near = get_close_matches(stem, spellings, n=1, cutoff=0.82) or [
+        name for name in spellings if sorted(name) == sorted(stem) or name == stem.rpartition("_")[0]
+    ]
+    if near:
+        role = spellings[near[0]]
+        raise InputError(
+            f'{table.name}, column {index + 1}: "{header}" is not a known name and unit. Did you mean {role}?\n'
+            f'Rename it, or pass --column "{role}={header}" or --column "ignore={header}".'
+        )

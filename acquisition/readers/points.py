@@ -1,0 +1,227 @@
+"""Point tables: one row for each weigh-before-and-after run."""
+
+import csv
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, islice
+
+from acquisition.errors import InputError, Notice
+from acquisition.readers.cells import NO_VALUE, read_number, unit_beside
+from acquisition.readers.headers import Choice, header_unit
+from acquisition.readers.model import PointRow, PointTable, ReadOptions
+from acquisition.readers.point_columns import NUMBER, PointColumn, point_columns, unit_kind
+from acquisition.readers.table import SPACES, Table, is_comment, split, stated_origin, trimmed
+from acquisition.text import GUESSED_ENCODING
+
+MAX_POINTS = 5_000
+
+_NO_REASON = re.compile(r"no?|false|0([.,]0*)?|nein|non|falsch|faux", re.IGNORECASE)
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+_RATE_AGREEMENT = 0.05
+_OR_EXCLUDE = 'or give a reason for leaving the run out in a column "exclude".'
+
+
+def read_points(table: Table, choices: Sequence[Choice], options: ReadOptions) -> PointTable:
+    columns, unused = point_columns(table, choices)
+    _check_columns(table, columns)
+    decimal = table.decimal_mark(
+        [column.index for column in columns.values() if column.unit], options.decimal
+    )
+    remarks, notices = table.content.head[: table.start], []
+    rows: list[PointRow] = []
+    for line, cells in _records(table):
+        where = table.content.place(line)
+        if is_comment(cells):
+            remarks.append(" ".join(cells))
+        elif _SUMMARY.fullmatch(next(filter(None, cells))):
+            notices.append(Notice("rows_skipped", f"{where}: a summary row, not read as a run."))
+        elif not any(trimmed(cells) == trimmed(header) for header in table.header_rows):
+            if len(cells) not in (table.width, len(table.headers)) or any(cells[len(table.headers) :]):
+                raise InputError(
+                    f"{table.field_count(line, len(cells))}.\n"
+                    "Give every row a field for each column, and quote any that holds the separator."
+                )
+            rows.append(_row(where, cells, columns, decimal, len(rows) + 1))
+        if len(rows) > MAX_POINTS:
+            raise InputError(
+                f"{table.name}: more than the limit of {MAX_POINTS:,} rows for a point table.\n"
+                'If this is a log, name its columns with --column "time=..." and --column "mass=...".'
+            )
+    if not rows:
+        raise InputError(f"{table.name}: the table has a header but no rows.\nAdd one row for each run.")
+    if unused:
+        notices.append(Notice("unused_columns", f"{table.name}: columns not used: {', '.join(unused)}."))
+    texts = "".join(f"{row.run}{row.substance}{row.surface}{row.exclude}{row.note}" for row in rows)
+    if table.content.encoding == GUESSED_ENCODING and not options.encoding and not texts.isascii():
+        message = f"{table.name}: not UTF-8, so read as Western European text. If names look wrong, pass --encoding."
+        notices.append(Notice("encoding_assumed", message))
+    return PointTable(
+        name=table.name,
+        files=(table.content.path,) if table.content.path else (),
+        format="point_table",
+        columns={role: table.describe(column.index, column.unit) for role, column in columns.items()},
+        origin=stated_origin(remarks),
+        notices=notices,
+        rows=tuple(rows),
+    )
+
+
+def _check_columns(table: Table, columns: Mapping[str, PointColumn]) -> None:
+    missing = "temperature" if "temperature" not in columns else _missing_amount(columns)
+    missing = missing or next(
+        (role[2:] for role in columns if role[:2] == "u_" and not _gives(columns, role[2:])), None
+    )
+    if missing:
+        raise InputError(
+            f"{table.name}: no {missing} column among {table.listing()}.\n"
+            "A point table needs temperature, with flux, or rate, or mass_loss and duration. "
+            f'Add the column, or name it with --column "{missing}=Header:unit".'
+        )
+
+
+def _gives(given: Mapping[str, object], role: str) -> bool:
+    return role in given or (role == "mass_loss" and "initial_mass" in given and "final_mass" in given)
+
+
+def _missing_amount(given: Mapping[str, object]) -> str | None:
+    if "flux" in given or "rate" in given:
+        return None
+    return next((role for role in ("mass_loss", "duration") if not _gives(given, role)), None)
+
+
+def _records(table: Table) -> Iterator[tuple[int, list[str]]]:
+    """The rows that are not empty, each with the index of its first line. A quoted cell may span lines."""
+    lines = islice(enumerate(table.content.lines()), table.start, None)
+    for index, line in lines:
+        cells = split(line, table.delimiter)
+        if table.delimiter != SPACES and not is_comment(cells):
+            while _open_quote(line, table.delimiter):
+                _, more = next(lines, (0, None))
+                # A ditto mark opens a quotation too, and would swallow the runs below it.
+                if more is None or len(split(more, table.delimiter)) >= table.width or len(line) > 10_000:
+                    raise InputError(
+                        f"{table.content.place(index)}: a quotation mark is never closed.\nClose or delete it."
+                    )
+                line = f"{line} {more}"
+                cells = split(line, table.delimiter)
+        if any(cells):
+            yield index, cells
+
+
+def _open_quote(line: str, delimiter: str) -> bool:
+    return len(list(csv.reader([line, "next"], delimiter=delimiter, skipinitialspace=True))) == 1
+
+
+def _row(
+    where: str, cells: list[str], columns: Mapping[str, PointColumn], decimal: str, ordinal: int
+) -> PointRow:
+    given = {
+        role: cells[column.index] for role, column in columns.items() if cells[column.index] not in NO_VALUE
+    }
+    exclude = None if _NO_REASON.fullmatch(given.get("exclude", "no")) else given["exclude"]
+    numbers: dict[str, float] = {}
+    for role, cell in given.items():
+        try:
+            if columns[role].unit:
+                numbers[role] = _value(cell, role, columns[role], decimal, where)
+        except InputError:
+            if not exclude or role == "temperature":
+                raise
+    if "temperature" not in numbers:
+        raise InputError(
+            f'{where}: no temperature.\nFill it in, or make the row a comment by starting it with "#".'
+        )
+    if fault := _contradiction(numbers, given):
+        if not exclude:
+            raise InputError(f"{where}: {fault}.\nCorrect the row, {_OR_EXCLUDE}")
+        numbers = {
+            role: value
+            for role, value in numbers.items()
+            if role not in ("mass_loss", "final_mass", "rate", "flux")
+        }
+    if not exclude and (missing := _missing_amount(numbers)):
+        missing = next(
+            (role for role in ("flux", "rate", "final_mass") if role in columns and missing not in columns),
+            missing,
+        )
+        raise InputError(f"{where}: no value for {missing}.\nFill it in, {_OR_EXCLUDE}")
+    values = {role: value for role, value in numbers.items() if not role.startswith("u_")}
+    return PointRow(
+        where=where,
+        run=given.get("run", str(ordinal)),
+        values=values,
+        uncertainties={
+            role[2:]: u * (_magnitude(values, role[2:]) if columns[role].relative else 1.0)
+            for role, u in numbers.items()
+            if role.startswith("u_") and _gives(values, role[2:])
+        },
+        substance=given.get("substance"),
+        surface=given.get("surface"),
+        exclude=exclude,
+        date=given.get("date"),
+        note=given.get("note"),
+    )
+
+
+def _magnitude(values: Mapping[str, float], role: str) -> float:
+    return values[role] if role in values else values["initial_mass"] - values["final_mass"]
+
+
+def _value(cell: str, role: str, column: PointColumn, decimal: str, where: str) -> float:
+    """One cell in SI units."""
+    number, unit = read_number(cell, decimal, where), column.unit
+    if beside := unit_beside(cell):
+        kind = "fraction" if column.relative else unit_kind(role)
+        unit = header_unit(beside, "fraction" if kind == NUMBER else kind)
+    if number is None or unit is None or not math.isfinite(value := unit.to_si(number)):
+        fault = "is not a number"
+    elif role == "temperature" and value <= 0:
+        fault = "is not above absolute zero"
+    elif role == "mass_loss" and value < 0:
+        fault = "is negative, which is a mass gain"
+    elif value < 0:
+        fault = "is negative"
+    elif value == 0 and role not in ("mass_loss", "final_mass", "orifice_length") and role[:2] != "u_":
+        fault = "is zero"
+    elif value and not 1e-30 < value < 1e30:
+        fault = "is out of any possible range"
+    else:
+        return value
+    remedy = "Correct it." if role == "temperature" else f"Correct it, {_OR_EXCLUDE}"
+    raise InputError(f'{where}: {role} "{cell}" {fault}.\n{remedy}')
+
+
+def _contradiction(values: Mapping[str, float], cells: Mapping[str, str]) -> str | None:
+    """What is wrong where a row gives the same thing twice, beyond what its rounding explains."""
+
+    def rounding(role: str) -> float:
+        """Half of the last printed digit, in SI units."""
+        digits = re.sub(r"\D", "", re.split(r"[^-+\d., ]", cells[role])[0]).lstrip("0")
+        return values[role] * 0.5 / float(digits) if digits else 0.0
+
+    loss, slack = values.get("mass_loss"), rounding("mass_loss") if "mass_loss" in values else 0.0
+    if "initial_mass" in values and "final_mass" in values:
+        difference = values["initial_mass"] - values["final_mass"]
+        weighing = rounding("initial_mass") + rounding("final_mass")
+        if difference < 0:
+            return (
+                f"final_mass {cells['final_mass']} is above initial_mass {cells['initial_mass']}, a mass gain"
+            )
+        if loss is None:
+            loss, slack = difference, weighing
+        elif abs(loss - difference) > slack + weighing + 1e-9 * loss:
+            return f"mass_loss {cells['mass_loss']} is not initial_mass minus final_mass"
+    elif loss is not None and loss > values.get("initial_mass", math.inf):
+        return f"mass_loss {cells['mass_loss']} is more than initial_mass {cells['initial_mass']}"
+
+    # Authors often print a fitted rate beside the overall loss, so the two may differ a little.
+    rates = {"rate": (values["rate"], rounding("rate"))} if "rate" in values else {}
+    if loss is not None and "duration" in values:
+        rates["mass_loss over duration"] = (loss / values["duration"], slack / values["duration"])
+    if "flux" in values and "area" in values:
+        rates["flux times area"] = (values["flux"] * values["area"], rounding("flux") * values["area"])
+    for (first, (a, slack_a)), (second, (b, slack_b)) in combinations(rates.items(), 2):
+        if abs(a - b) > slack_a + slack_b + _RATE_AGREEMENT * max(a, b):
+            return f"{first} ({a:.3g} kg/s) contradicts {second} ({b:.3g} kg/s)"
+    return None
