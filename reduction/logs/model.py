@@ -26,13 +26,14 @@ class Hold:
     start: float
     end: float
     temperature: float  # weighted by the rate
-    u_temperature: float  # from the readings' noise alone
+    u_temperature: float  # from the readings' noise alone, less the part that shows in ``u_rate``
     rate: float  # kg/s lost
     u_rate: float
     dof: float  # of u_rate; at least 1
     lost_before: float  # kg evaporated before ``start``, since the sample was loaded or refilled
     chamber_pressure: float | None = None
     rejected: str | None = None  # why the rate is not fit for use
+    rate_change: float = 0.0  # from start to end, as a fraction of the rate; 0 unless large and certain
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Stretch:
     start: float
     end: float
     reason: str
+    count: int = 1  # above 1: so many short events between start and end, and not the whole stretch
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,102 @@
+"""From a log to its holds: the steps in order."""
+
+import numpy as np
+
+from acquisition.errors import Notice
+from acquisition.readers.model import Channel, Log
+from reduction.logs.blank import subtract_blank
+from reduction.logs.condense import Condensed, Condenser
+from reduction.logs.holds import find_holds, with_pressure
+from reduction.logs.model import Hold, HoldSettings, LogAnalysis, LogSummary, Trace
+from reduction.logs.ramps import Ramp, find_ramps
+from reduction.logs.screening import (
+    change_notices,
+    drift_notices,
+    screen_noise,
+    screen_ramp,
+    screen_together,
+    temperatures,
+)
+from reduction.logs.series import Series
+from reduction.logs.stretches import between, channel_faults, merge_repeats
+from reduction.logs.weighing import weigh
+
+CHANNELS: tuple[Channel, ...] = ("mass", "temperature", "pressure")
+_TRACE_SAMPLES = 2000  # of each channel
+
+
+def analyse(log: Log, settings: HoldSettings, blank: LogAnalysis | None = None) -> LogAnalysis:
+    """Read the log once, and find and measure its holds, or with ``settings.ramp`` its ramps' pieces.
+
+    ``blank`` is the analysis, with the same settings, of a run with nothing evaporating.
+    """
+    condensers = {channel: Condenser(channel) for channel in CHANNELS}
+    for block in log.blocks():
+        condensers[block.channel].add(block)
+    balance, thermometer, gauge = (condensers.pop(channel).result() for channel in CHANNELS)
+    temperature = thermometer.series
+    weighing = weigh(balance, temperature, log.breaks, settings.drift)
+    ramps = find_ramps(temperature)
+    search = find_holds(weighing, temperature, ramps, settings)
+
+    holds, uncovered = [], []
+    for group in search.groups:
+        corrected = [hold if blank is None else subtract_blank(hold, blank.holds) for hold in group]
+        uncovered += [hold for hold, done in zip(group, corrected, strict=True) if done is None]
+        screened = [
+            screen_noise(with_pressure(done or hold, gauge.series), weighing.resolution)
+            for hold, done in zip(group, corrected, strict=True)
+        ]
+        holds += screen_ramp(screened) if settings.ramp else screened
+    holds, suspect = screen_together(holds)
+
+    remarks = search.remarks + _blank_remarks(uncovered)
+    remarks += drift_notices(holds, suspect, weighing.resolution)
+    remarks += [] if settings.ramp else change_notices(holds, settings.shrinking)
+    events = channel_faults("mass", balance, "overload or no mass reading") + weighing.left_out
+    events += channel_faults("temperature", thermometer, "no temperature reading")
+    left_out = merge_repeats(events) + search.left_out
+    if balance.span:
+        left_out += between(balance.span, [*holds, *search.left_out], weighing.mass, temperature)
+    return LogAnalysis(
+        summary=_summary(balance, thermometer, ramps),
+        trace=_trace(balance.series, temperature),
+        holds=tuple(holds),
+        left_out=tuple(sorted(left_out, key=lambda stretch: stretch.start)),
+        notices=tuple(Notice(code, f"{log.name}: {message}") for code, message in remarks),
+    )
+
+
+def _blank_remarks(uncovered: list[Hold]) -> list[tuple[str, str]]:
+    if not uncovered:
+        return []
+    message = (
+        f"the blank run does not cover {temperatures(uncovered)}, so nothing was subtracted there. "
+        "Run the blank with the same programme as the sample."
+    )
+    return [("blank_not_covering", message)]
+
+
+def _summary(balance: Condensed, thermometer: Condensed, ramps: list[Ramp]) -> LogSummary:
+    times = [*(balance.span or ()), *(thermometer.span or ())] or [0.0]
+    return LogSummary(
+        rows=balance.rows,
+        duration=max(times) - min(times),
+        first_mass=balance.first,
+        last_mass=balance.last,
+        min_temperature=thermometer.lowest,
+        max_temperature=thermometer.highest,
+        mass_resolution=balance.resolution,
+        heating_rates=tuple(ramp.heating_rate for ramp in ramps),
+    )
+
+
+def _trace(mass: Series, temperature: Series) -> Trace:
+    times = []
+    for series in (mass, temperature):
+        gaps = series.gaps[:: 1 + len(series.gaps) // _TRACE_SAMPLES]
+        middles = (series.time[gaps] + series.time[gaps + 1]) / 2
+        times += [series.time[:: 1 + len(series) // _TRACE_SAMPLES], series.time[-1:], middles]
+    time = np.sort(np.concatenate(times))
+    time = time[np.diff(time, prepend=-np.inf) > 0]
+    return Trace(time, mass.at(time), temperature.at(time))

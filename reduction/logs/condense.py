@@ -1,0 +1,163 @@
+"""A channel of any length, condensed as it is read to a bounded number of cell means.
+
+Readings are taken in pages of a fixed count, so nothing depends on where the reader cut its blocks. Cells
+are one second wide, and double in width whenever there are too many.
+"""
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.readers.model import Block, Channel, Floats
+from reduction.logs.outliers import find_spikes
+from reduction.logs.series import Series, Span, runs
+
+PAGE = 65536
+MOST_CELLS = 65536
+SMALLEST_TEMPERATURE_SPIKE = 2.0  # K
+
+# The rows of a table of cells. All but the first are sums over the cell's readings.
+_NUMBER, _COUNT, _TIME, _VALUE, _SPIKES, _MISSING = range(6)
+
+
+@dataclass(frozen=True)
+class Condensed:
+    """A channel's cell means without its spikes, and the facts about its raw readings."""
+
+    series: Series
+    width: float  # of a cell, in s
+    rows: int
+    span: Span | None
+    first: float | None
+    last: float | None
+    lowest: float | None
+    highest: float | None
+    resolution: float | None
+    spikes: list[Span]
+    missing: list[Span]
+
+
+class Condenser:
+    """Takes one channel's blocks in order. ``result`` may be asked for at any time."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._page = np.empty((2, PAGE))
+        self._filled = 0
+        self._tables: tuple[Floats, ...] = (np.zeros((6, 0)),)
+        self._width = 1.0
+        self._rows = 0
+        self._span: Span | None = None
+        self._first: float | None = None
+        self._last: float | None = None
+        self._lowest, self._highest, self._resolution = np.inf, -np.inf, np.inf
+
+    def add(self, block: Block) -> None:
+        taken = 0
+        while taken < len(block.time):
+            count = min(PAGE - self._filled, len(block.time) - taken)
+            self._page[0, self._filled : self._filled + count] = block.time[taken : taken + count]
+            self._page[1, self._filled : self._filled + count] = block.value[taken : taken + count]
+            taken += count
+            self._filled += count
+            if self._filled == PAGE:
+                self._turn_page()
+
+    def result(self) -> Condensed:
+        # The unfinished page is turned in a copy, so that asking changes no later result.
+        done = copy.copy(self)
+        if done._filled:
+            done._turn_page()
+        return done._finish()
+
+    def _least_spike(self) -> float:
+        if self._channel == "temperature":
+            return SMALLEST_TEMPERATURE_SPIKE
+        return smallest_jump(self._resolution if self._resolution < np.inf else None, self._highest)
+
+    def _turn_page(self) -> None:
+        time, value = self._page[:, : self._filled]
+        self._rows += self._filled
+        self._filled = 0
+        self._span = (self._span[0] if self._span else float(time[0]), float(time[-1]))
+        # Nothing is as cold as absolute zero, so such a reading has no value either.
+        good = np.isfinite(value) & (value > 0) if self._channel == "temperature" else np.isfinite(value)
+        missing = np.flatnonzero(~good)
+        spikes = missing[:0]
+        valid = value[good] if len(missing) else value
+        if len(valid):
+            self._note(valid)
+            spikes = find_spikes(time[good] if len(missing) else time, valid, self._least_spike())
+            spikes = np.flatnonzero(good)[spikes] if len(missing) else spikes
+
+        number = np.floor(time * (1 / self._width))
+        starts = np.append(0, np.flatnonzero(number[1:] != number[:-1]) + 1)
+        table = np.empty((6, len(starts)))
+        table[_NUMBER] = number[starts]
+        for row, dropped in ((_SPIKES, spikes), (_MISSING, missing)):
+            table[row] = np.bincount(starts.searchsorted(dropped, "right") - 1, minlength=len(starts))
+        table[_COUNT] = np.diff(starts, append=len(time)) - table[_SPIKES] - table[_MISSING]
+        good[spikes] = False
+        for row, column in ((_TIME, time), (_VALUE, value)):
+            table[row] = np.add.reduceat(column if good.all() else np.where(good, column, 0), starts)
+        self._tables += (table,)
+        while sum(part.shape[1] for part in self._tables) > MOST_CELLS:
+            self._tables = (_merged(self._tables, 2),)
+            self._width *= 2
+
+    def _note(self, valid: Floats) -> None:
+        self._first = float(valid[0]) if self._first is None else self._first
+        self._last = float(valid[-1])
+        self._lowest = min(self._lowest, float(valid.min()))
+        self._highest = max(self._highest, float(valid.max()))
+        # Second differences are whole counts of the last digit, and small even where the loss is fast.
+        sample = valid[:: 1 + len(valid) // 4096]
+        bends = np.abs(np.diff(sample, 2))
+        real = bends > 1e-13 * (np.abs(sample[1:-1]) + np.abs(sample[2:]))
+        self._resolution = min(self._resolution, float(bends[real].min(initial=np.inf)))
+
+    def _finish(self) -> Condensed:
+        table = _merged(self._tables, 1)
+        filled = np.flatnonzero(table[_COUNT])
+        series = Series(*(table[_TIME : _VALUE + 1, filled] / table[_COUNT, filled]))
+        # A burst too long to stand out among the readings may stand out among the cells.
+        spikes = find_spikes(series.time, series.value, self._least_spike())
+        table[_SPIKES, filled[spikes]] += 1
+        kept = np.ones(len(series), bool)
+        kept[spikes] = False
+        return Condensed(
+            series=series[kept],
+            width=self._width,
+            rows=self._rows,
+            span=self._span,
+            first=self._first,
+            last=self._last,
+            lowest=None if self._first is None else self._lowest,
+            highest=None if self._first is None else self._highest,
+            resolution=float(f"{self._resolution:.3g}") if self._resolution < np.inf else None,
+            spikes=self._spans(table, _SPIKES),
+            missing=self._spans(table, _MISSING),
+        )
+
+    def _spans(self, table: Floats, row: int) -> list[Span]:
+        starts, ends = runs(table[row] > 0)
+        edges = np.stack((table[_NUMBER, starts], table[_NUMBER, ends - 1] + 1)) * self._width
+        return list(zip(*np.clip(edges, *(self._span or (0, 0))).tolist(), strict=True))
+
+
+def smallest_jump(resolution: float | None, size: float) -> float:
+    """The least change that is more than the rounding of readings of about this size."""
+    return max(3.5 * (resolution or 0.0), 1e-12 * abs(size))
+
+
+def _merged(tables: tuple[Floats, ...], factor: int) -> Floats:
+    """One table, with cells ``factor`` times as wide."""
+    table = np.concatenate(tables, axis=1)
+    if not table.size:
+        return table
+    number = np.floor(table[_NUMBER] / factor)
+    starts = np.append(0, np.flatnonzero(np.diff(number)) + 1)
+    table = np.add.reduceat(table, starts, axis=1)
+    table[_NUMBER] = number[starts]
+    return table

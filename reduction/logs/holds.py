@@ -1,0 +1,119 @@
+"""Choosing the windows of a log, and measuring each."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from reduction.logs.arrhenius import LEAST_STEEPNESS, MOST_STEEPNESS, activation
+from reduction.logs.model import Hold, HoldSettings, Stretch
+from reduction.logs.plateaus import TOLERANCE, Plateau, find_plateaus
+from reduction.logs.ramps import Ramp, cut_ramp
+from reduction.logs.rates import Window, measure, rough_rate, take_window
+from reduction.logs.series import Series
+from reduction.logs.steady import RAN_OUT, SETTLING, find_idle, find_unsettled
+from reduction.logs.weighing import Weighing
+
+
+@dataclass(frozen=True)
+class Search:
+    groups: list[list[Hold]] = field(default_factory=list)  # all the holds, or each ramp's pieces
+    left_out: list[Stretch] = field(default_factory=list)
+    remarks: list[tuple[str, str]] = field(default_factory=list)  # codes and messages
+
+
+def find_holds(weighing: Weighing, temperature: Series, ramps: list[Ramp], settings: HoldSettings) -> Search:
+    search = Search()
+    groups = _windows(weighing, temperature, ramps, settings, search)
+    energy = _energy([window for group in groups for window in group])
+    for group in groups:
+        holds = []
+        for window in group:
+            steady, left_out = _steady(window, weighing, temperature, energy, settings)
+            search.left_out.extend(left_out)
+            hold = measure(steady or window, weighing, settings.shrinking and not settings.ramp)
+            holds.append(hold if steady else replace(hold, rejected=RAN_OUT))
+        search.groups.append(holds)
+    return search
+
+
+def with_pressure(hold: Hold, gauge: Series) -> Hold:
+    """The hold with the chamber's mean pressure, if a gauge was read during it."""
+    values = gauge.at(np.linspace(hold.start, hold.end, 200)) if len(gauge) else gauge.value
+    values = values[np.isfinite(values)]
+    return replace(hold, chamber_pressure=float(values.mean())) if len(values) else hold
+
+
+def _windows(
+    weighing: Weighing, temperature: Series, ramps: list[Ramp], settings: HoldSettings, search: Search
+) -> list[list[Window]]:
+    if settings.windows:
+        chosen = [Plateau(*window) for window in sorted(settings.windows)]
+    elif settings.ramp:
+        chosen = [Plateau(ramp.start, ramp.end) for ramp in ramps]
+    else:
+        chosen = find_plateaus(temperature, settings)
+    groups = []
+    for plateau in chosen:
+        start = min(plateau.start + (settings.settle or 0.0), plateau.end)
+        if settings.settle:
+            search.left_out.append(Stretch(plateau.start, start, SETTLING))
+        search.left_out.extend(Stretch(*span, "temperature not steady") for span in plateau.excursions)
+        spans = [(start, plateau.end)]
+        if settings.ramp:
+            spans = cut_ramp(start, plateau.end, weighing.mass, temperature)
+        taken = (take_window(weighing, temperature, span, plateau.excursions, None) for span in spans)
+        groups.append([window for window in taken if window])
+        if settings.windows:
+            search.remarks.extend(_window_remarks(plateau, groups[-1], settings))
+    return groups if settings.ramp else [[window for group in groups for window in group]]
+
+
+def _window_remarks(given: Plateau, windows: list[Window], settings: HoldSettings) -> list[tuple[str, str]]:
+    name = f"the window from {given.start / 60:g} to {given.end / 60:g} min"
+    if not windows:
+        return [("empty_window", f"{name} holds too few readings. Its times count from the log's start.")]
+    stray = np.abs(windows[0].furnace - windows[0].temperature).max()
+    if not settings.ramp and stray > (settings.temperature_tolerance or TOLERANCE):
+        return [("unsteady_window", f"the temperature strays by {stray:.1f} K in {name}. Check its times.")]
+    return []
+
+
+def _energy(windows: list[Window]) -> float | None:
+    """E in K as the log's own rates show it, if they show a believable one."""
+    if not windows:
+        return None
+    temperature, rate = np.array([(window.temperature, rough_rate(window)) for window in windows]).T
+    energy = activation(temperature, rate)
+    steepness = (energy or 0.0) / temperature[rate.argmax()]
+    return energy if LEAST_STEEPNESS < steepness < MOST_STEEPNESS else None
+
+
+def _steady(
+    first: Window, weighing: Weighing, temperature: Series, energy: float | None, settings: HoldSettings
+) -> tuple[Window | None, list[Stretch]]:
+    """The window without the parts in which the mass is not steady, and those parts. None if little is left."""
+
+    def without(window: Window, parts: list[Stretch]) -> Window | None:
+        start, end = float(window.mass.time[0]), float(window.mass.time[-1])
+        inner = [(part.start, part.end) for part in parts if start < part.start and part.end < end]
+        span = (
+            max([start, *(part.end for part in parts if part.start <= start)]),
+            min([end, *(part.start for part in parts if part.end >= end)]),
+        )
+        return take_window(weighing, temperature, span, (*window.holes, *inner), energy)
+
+    window = without(first, []) if energy else first
+    left_out: list[Stretch] = []
+    # A second look, with finer bins, finds the rest of an early end, or the end after a refill.
+    for _ in range(3):
+        if not window or not (idle := find_idle(window, weighing)):
+            break
+        left_out.append(idle)
+        window = without(window, [idle])
+    if not window:
+        return None, []
+    if not (settings.windows or settings.ramp) and (ends := find_unsettled(window, weighing)):
+        ends = [end for end in ends if settings.settle is None or end.reason != SETTLING]
+        if trimmed := without(window, ends):
+            return trimmed, left_out + ends
+    return window, left_out

@@ -1,0 +1,198 @@
+"""Where the temperature holds.
+
+The record is split until each piece is level. The longest piece grows over its neighbours until it meets a
+step, and is then trimmed to the band in which it stays. Last, a hold must be calmer than what lies at both
+its ends, which a slice of a slow ramp is not.
+"""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.readers.model import Floats
+from reduction.logs.model import HoldSettings
+from reduction.logs.series import Series, Span, binned, median, runs, spread, white_noise
+
+TOLERANCE = 5.0  # K; the most that a hold may stray unless the user says otherwise
+NARROWEST_BAND = 0.3  # K
+MIN_HOLD = 120.0  # s
+FEWEST_READINGS = 4
+_LEVEL = 2.0  # K between the eighths of a level piece
+_SMALLEST_STEP = 1.0  # K
+
+Range = tuple[int, int]
+_ACROSS = np.linspace(0, 1, 41)
+
+
+@dataclass(frozen=True)
+class Plateau:
+    start: float
+    end: float
+    excursions: tuple[Span, ...] = ()  # short departures from the band, to be left out
+
+
+@dataclass(frozen=True)
+class _Record:
+    time: Floats
+    value: Floats  # smoothed, where the thermocouple is noisy
+    sums: Floats
+    tolerance: float
+    fixed_band: bool
+    min_hold: float
+
+    def lasts(self, low: int, high: int) -> bool:
+        return high - low >= FEWEST_READINGS and self.time[high - 1] - self.time[low] >= self.min_hold
+
+    def stands_out(self, low: int, high: int, edge: int, ratio: float) -> bool:
+        """Whether, on any time scale, the temperature moves ``ratio`` times as fast at ``edge`` as inside."""
+        longest = max((high - low) / 6, 1)
+        width = (longest / 1.5 ** np.arange(1 + np.log(longest) // np.log(1.5))).round()[:, None]
+        inside = low + width + _ACROSS * (high - low - 2 * width)
+        places = np.hstack((inside, edge + width * (2 * _ACROSS[::5] - 1))).round().astype(np.intp)
+        size = len(self.value)
+        places = np.minimum(np.maximum(places, 1), size - 1)
+        before = np.maximum(places - width.astype(np.intp), 0)
+        after = np.minimum(places + width.astype(np.intp), size)
+        here = self.sums[places]
+        moves = np.abs(
+            (self.sums[after] - here) / (after - places) - (here - self.sums[before]) / (places - before)
+        )
+        usual, at_edge = median(moves[:, : len(_ACROSS)]), moves[:, len(_ACROSS) :].max(axis=1)
+        return bool(np.any(at_edge > np.maximum(ratio * usual, _SMALLEST_STEP)))
+
+
+def find_plateaus(temperature: Series, settings: HoldSettings) -> list[Plateau]:
+    if len(temperature) < FEWEST_READINGS:
+        return []
+    min_hold = MIN_HOLD if settings.min_hold is None else settings.min_hold
+    tolerance = settings.temperature_tolerance or TOLERANCE
+    value = smoothed(temperature, min(tolerance / 4, 0.2), max(min_hold, MIN_HOLD) / 3)
+    sums = np.append(0, np.cumsum(value - value[0]))
+    record = _Record(temperature.time, value, sums, tolerance, bool(settings.temperature_tolerance), min_hold)
+    plateaus = []
+    for parts in _joined(record, _candidates(record)):
+        low, high = parts[0][0], parts[-1][1]
+        if _is_hold(record, low, high):
+            time = temperature.time
+            between = zip(parts, parts[1:], strict=False)
+            excursions = tuple((float(time[a[1] - 1]), float(time[b[0]])) for a, b in between if b[0] > a[1])
+            plateaus.append(Plateau(float(time[low]), float(time[high - 1]), excursions))
+    return plateaus
+
+
+def smoothed(temperature: Series, noise: float, longest: float) -> Floats:
+    """A moving mean that brings the noise down to ``noise``, over ``longest`` seconds at most."""
+    interval = float(median(np.diff(temperature.time)))
+    reach = int(min((white_noise(temperature.value) / noise) ** 2, longest / interval) / 2)
+    if not reach:
+        return temperature.value
+    sums = np.append(0, np.cumsum(temperature.value))
+    index = np.arange(len(temperature))
+    low, high = np.maximum(index - reach, 0), np.minimum(index + reach + 1, len(index))
+    return np.asarray((sums[high] - sums[low]) / (high - low))
+
+
+def _level_pieces(record: _Record) -> list[int]:
+    """The edges of pieces that are level or too short to matter, by binary segmentation."""
+    edges, pending = [0], [(0, len(record.value))]
+    while pending:
+        low, high = pending.pop()
+        value, size = record.value[low:high], high - low
+        extent = value.max() - value.min()
+        small = size < FEWEST_READINGS or record.time[high - 1] - record.time[low] < record.min_hold / 2
+        if small or (
+            extent <= 2 * record.tolerance
+            and np.ptp(binned(value, min(size, 8))) <= min(_LEVEL, record.tolerance)
+        ):
+            edges.append(high)
+            continue
+        count = np.arange(1, size)
+        rise = record.sums[low + 1 : high] - record.sums[low]
+        rise -= count * ((record.sums[high] - record.sums[low]) / size)
+        split = low + 1 + int(np.argmax(rise**2 / (count * (size - count))))
+        pending += [(split, high), (low, split)]
+    return edges
+
+
+def _candidates(record: _Record) -> list[Range]:
+    edges = np.array(_level_pieces(record))
+    taken = np.zeros(len(record.value), bool)
+    seeds = [(int(low - high), int(low), int(high)) for low, high in zip(edges, edges[1:], strict=False)]
+    heapq.heapify(seeds)
+    found = []
+    while seeds:
+        _, low, high = heapq.heappop(seeds)
+        if taken[low:high].any():
+            starts, ends = runs(~taken[low:high])
+            for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+                heapq.heappush(seeds, (start - end, low + start, low + end))
+        elif high - low > 1 and np.ptp(record.value[low:high]) <= 2 * record.tolerance:
+            start, end = _trimmed(record, *_grown(record, edges, taken, low, high))
+            if record.lasts(start, end):
+                taken[start:end] = True
+                found.append((start, end))
+                if start < high and end > low:
+                    heapq.heappush(seeds, (low - high, low, high))
+    return sorted(found)
+
+
+def _grown(record: _Record, edges: np.ndarray, taken: np.ndarray, low: int, high: int) -> Range:
+    """A piece with as many of its neighbours as lie within the tolerance and behind no step."""
+    lowest, highest = record.value[low:high].min(), record.value[low:high].max()
+    growing = True
+    while growing:
+        growing = False
+        for edge, side in ((high, "right"), (low, "left")):
+            if edge in (0, len(taken)):
+                continue
+            far = int(edges[edges.searchsorted(edge, side) - (side == "left")])
+            piece = slice(min(edge, far), max(edge, far))
+            bottom, top = min(lowest, record.value[piece].min()), max(highest, record.value[piece].max())
+            if top - bottom > 2 * record.tolerance or taken[piece].any():
+                continue
+            if top - bottom > _LEVEL and record.stands_out(low, high, edge, 6):
+                continue
+            low, high, lowest, highest, growing = min(low, far), max(high, far), bottom, top, True
+    return low, high
+
+
+def _band(record: _Record, value: Floats) -> float:
+    if record.fixed_band:
+        return record.tolerance
+    return min(max(4 * float(spread(value)), NARROWEST_BAND), record.tolerance)
+
+
+def _trimmed(record: _Record, low: int, high: int) -> Range:
+    """The longest run within the band. The band comes from the later part, which has settled."""
+    value = record.value[low:high]
+    settled = value[len(value) // 4 :]
+    # A thermometer that shows whole degrees flickers by one.
+    flicker = np.abs(np.diff(settled))
+    digit = flicker[flicker > 0].min(initial=np.inf)
+    band = max(_band(record, settled), 1.01 * digit if digit <= 1.001 else 0)
+    starts, ends = runs(np.abs(value - median(settled)) <= band)
+    if not len(starts):
+        return low, low
+    longest = np.argmax(ends - starts)
+    return low + int(starts[longest]), low + int(ends[longest])
+
+
+def _joined(record: _Record, candidates: list[Range]) -> list[list[Range]]:
+    """Candidates at one temperature with only a short excursion between them are one hold."""
+    groups: list[list[Range]] = []
+    for low, high in candidates:
+        if groups:
+            first, last = groups[-1][0][0], groups[-1][-1][1]
+            before, after = record.value[first:last], record.value[low:high]
+            band = _band(record, max(before, after, key=len))
+            if low - last <= (high - first) / 5 and abs(median(before) - median(after)) <= min(band, 3):
+                groups[-1].append((low, high))
+                continue
+        groups.append([(low, high)])
+    return groups
+
+
+def _is_hold(record: _Record, low: int, high: int) -> bool:
+    ends = [edge for edge in (low, high) if 0 < edge < len(record.value)]
+    return all(record.stands_out(low, high, edge, 3) for edge in ends)

@@ -1,0 +1,83 @@
+"""Where the temperature rises steadily, and the short pieces in which such a ramp is reduced."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from reduction.logs.series import Series, Span, line_slope, white_noise
+
+SMALLEST_RISE = 10.0  # K
+SHORTEST_RAMP = 60.0  # s
+_FEWEST_IN_PIECE = 8  # readings of the mass
+_PIECE = 0.015  # of the temperature; the rate grows by about 40 % across it
+
+
+@dataclass(frozen=True)
+class Ramp:
+    start: float
+    end: float
+    heating_rate: float  # K/s
+
+
+def _corners(temperature: Series) -> list[int]:
+    """The corners of a polyline that follows the record (Douglas and Peucker)."""
+    time, value = temperature.time, temperature.value
+    tolerance = 1.0 + 6 * white_noise(value)
+    corners, pending = [0], [(0, len(time) - 1)]
+    while pending:
+        low, high = pending.pop()
+        part = value[low : high + 1]
+        off = np.abs(part - np.interp(time[low : high + 1], time[[low, high]], value[[low, high]]))
+        worst = int(off.argmax())
+        # A stretch that stays within a few kelvin holds no ramp, however it swings.
+        extent = part.max() - part.min()
+        if off[worst] > max(tolerance, 0.02 * min(extent, 200)) and extent > SMALLEST_RISE:
+            pending += [(low + worst, high), (low, low + worst)]
+        else:
+            corners.append(high)
+    return corners
+
+
+def find_ramps(temperature: Series) -> list[Ramp]:
+    if len(temperature) < 2:
+        return []
+    time, value = temperature.time, temperature.value
+
+    def pace(low: int, high: int) -> float:
+        return float((value[high] - value[low]) / (time[high] - time[low]))
+
+    straight: list[tuple[int, int]] = []
+    for low, high in pairwise(_corners(temperature)):
+        if pace(low, high) <= 0:
+            continue
+        # A ramp goes on past a short hitch, such as the sample's melting.
+        while straight:
+            first, last = straight[-1]
+            paces = pace(first, last), pace(low, high), pace(first, high)
+            if max(paces) > 1.25 * min(paces) or low - last > (high - first) / 4:
+                break
+            low = straight.pop()[0]
+        if value[high] - value[low] >= SMALLEST_RISE / 2:
+            straight.append((low, high))
+    return [
+        Ramp(float(time[low]), float(time[high]), line_slope(time[low : high + 1], value[low : high + 1]))
+        for low, high in straight
+        if value[high] - value[low] >= SMALLEST_RISE
+        and time[high] - time[low] >= SHORTEST_RAMP
+        and high - low >= 5
+    ]
+
+
+def cut_ramp(start: float, end: float, mass: Series, temperature: Series) -> list[Span]:
+    """Pieces that share no reading, each spanning about the same fraction of its temperature."""
+    time = mass.time[mass.within(start, end)]
+    if len(time) < _FEWEST_IN_PIECE or not len(temperature):
+        return []
+    first, last = np.interp(time[[0, -1]], temperature.time, temperature.value)
+    count = min(max(round(abs(np.log(last / first)) / _PIECE), 6), len(time) // _FEWEST_IN_PIECE)
+    shares = np.linspace(0, 1, count + 1)
+    if abs(last - first) > 1:
+        shares = (np.geomspace(first, last, count + 1) - first) / (last - first)
+    edges = (shares * len(time)).round().astype(int)
+    return [(float(time[low]), float(time[high - 1])) for low, high in pairwise(edges) if high > low]

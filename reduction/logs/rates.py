@@ -1,0 +1,129 @@
+"""The rate and the temperature of one window of the log.
+
+The mass is fitted against a clock that runs faster when the furnace is hotter, in step with the rate, and
+that keeps true time at one temperature. That is the rate-weighted temperature, and the slope is the rate at
+it, whatever weights the fit gives to the readings.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from acquisition.readers.model import Floats
+from reduction.logs.arrhenius import USUAL_STEEPNESS
+from reduction.logs.model import Hold
+from reduction.logs.plateaus import FEWEST_READINGS
+from reduction.logs.series import Series, Span, binned, detrended, line_slope, white_noise
+from reduction.logs.slope import BINS, Slope, coverage_factor, fit_slope
+from reduction.logs.weighing import Weighing
+
+LARGE_CHANGE = 0.1  # of the rate, across a hold
+
+
+@dataclass(frozen=True)
+class Window:
+    """The readings of one hold or piece, on the balance's times."""
+
+    mass: Series
+    furnace: Floats  # K
+    clock: Floats  # s
+    temperature: float  # K, at which the clock keeps true time
+    u_temperature: float
+    holes: tuple[Span, ...]  # stretches inside it that are left out
+
+
+def take_window(
+    weighing: Weighing, temperature: Series, span: Span, holes: tuple[Span, ...], energy: float | None
+) -> Window | None:
+    """None if too few readings lie in ``span``. ``energy`` is E in K, where the log has shown it."""
+    mass = weighing.mass[weighing.mass.within(*span)]
+    kept = temperature.covers(mass.time)
+    for start, end in holes:
+        kept &= (mass.time <= start) | (mass.time >= end)
+    mass = mass[kept]
+    if len(mass) < FEWEST_READINGS:
+        return None
+    own = temperature[temperature.within(mass.time[0], mass.time[-1])]
+    for start, end in holes:
+        own = own[(own.time <= start) | (own.time >= end)]
+    # Whichever channel was read more often, the clock is summed over the readings of both.
+    grid = np.sort(np.concatenate((mass.time, own.time)))
+    furnace = np.interp(grid, temperature.time, temperature.value)
+    middle = float(furnace.mean())
+    energy = energy or USUAL_STEEPNESS * middle
+    pace = np.exp(np.clip(energy * (1 / middle - 1 / furnace), -50, 50))
+    clock = np.append(0, np.cumsum(np.diff(grid) * (pace[1:] + pace[:-1]) / 2))
+    mean_pace = clock[-1] / (grid[-1] - grid[0])
+    places = grid.searchsorted(mass.time)
+    return Window(
+        mass=mass,
+        furnace=furnace[places],
+        clock=clock[places] / mean_pace,
+        temperature=float(1 / (1 / middle - np.log(mean_pace) / energy)),
+        u_temperature=white_noise(own.value) / max(len(own), 1) ** 0.5,
+        holes=holes,
+    )
+
+
+def rough_rate(window: Window) -> float:
+    return -line_slope(window.clock, window.mass.value)
+
+
+def _offsets(window: Window, weighing: Weighing) -> list[Floats]:
+    """A free offset at each jump, break or gap, as far as the readings can pay for them."""
+    time = window.mass.time
+    cuts = time.searchsorted([*weighing.cuts, *(end for _, end in window.holes)])
+    gaps = window.mass.gaps[np.argsort(-np.diff(time)[window.mass.gaps], kind="stable")] + 1
+    places = [place for place in dict.fromkeys([*cuts.tolist(), *gaps.tolist()]) if 0 < place < len(time)]
+    return [(time >= time[place]).astype(float) for place in places[: min(len(time), BINS) // 4]]
+
+
+def _wander(window: Window) -> tuple[list[Floats], float]:
+    """Terms that let the furnace act more, less or later than the clock says, and how much it did act."""
+    time, mass = window.mass.time, window.mass.value
+    bins = min(len(time), BINS)
+    gained = window.clock - (time - time[0])
+    rate = rough_rate(window)
+    clock, lead, left = binned(np.array([window.clock, gained, mass]), bins)
+    lead, left = rate * detrended(clock, lead), detrended(clock, left)
+    if lead @ lead <= 0.05 * (left @ left):
+        return [], 1.0
+    acted = float(np.clip(1 - np.diff(lead) @ np.diff(left) / (np.diff(lead) @ np.diff(lead)), 0, 0.95))
+    terms = [gained, detrended(time, window.furnace)]
+    return terms[: (bins >= 6) + (bins >= 16)], (1 - acted**2) ** 0.5
+
+
+def _with_rounding(slope: Slope, window: Window, resolution: float) -> Slope:
+    """Rounding that keeps in step with the loss leaves no scatter, yet may hide a digit at either end."""
+    if detrended(window.clock, window.mass.value).std() > 0.2 * resolution:
+        return slope
+    return replace(slope, u=float(np.hypot(slope.u, resolution / 12**0.5 / window.clock[-1])))
+
+
+def measure(window: Window, weighing: Weighing, shrinking: bool) -> Hold:
+    time, clock, loss = window.mass.time, window.clock, -window.mass.value
+    wander, unseen = _wander(window)
+    others = _offsets(window, weighing) + wander
+    # Its coefficient is the change of the rate from start to end, and it leaves the mean rate alone.
+    bend = clock * (clock / clock[-1] - 1) / 2
+    roomy = min(len(time), BINS) - len(others) >= 6
+    change = 0.0
+    rate = rough_rate(window)
+    curve = detrended(clock, bend)
+    if roomy and abs(curve @ (loss - loss[0])) > LARGE_CHANGE * rate * (curve @ curve) > 0:
+        fitted = fit_slope(bend, loss, [*others, clock])
+        if abs(fitted.value) > max(LARGE_CHANGE * rate, 1.5 * coverage_factor(fitted.dof) * fitted.u):
+            change = fitted.value / rate
+    slope = fit_slope(clock, loss, [*others, bend] if roomy and shrinking else others)
+    slope = _with_rounding(slope, window, weighing.resolution)
+    return Hold(
+        start=float(time[0]),
+        end=float(time[-1]),
+        temperature=window.temperature,
+        u_temperature=window.u_temperature * unseen,
+        rate=slope.value,
+        u_rate=max(slope.u, 1e-9 * abs(slope.value)),
+        dof=slope.dof,
+        lost_before=weighing.lost_before(time[0]),
+        rate_change=change,
+    )

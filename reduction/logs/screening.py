@@ -1,0 +1,136 @@
+"""Which rates are evaporation: not noise, not a gain, not the balance's drift, not an empty pan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from acquisition.units import ZERO_CELSIUS
+from reduction.logs.arrhenius import LEAST_STEEPNESS, MOST_STEEPNESS, activation
+from reduction.logs.model import Hold
+from reduction.logs.series import median
+from reduction.logs.slope import coverage_factor
+from reduction.logs.steady import RAN_OUT
+
+NOISE = "the loss is lost in the noise"
+GAIN = "the mass rises"
+DRIFT = "the loss does not follow the temperature, so it looks like drift"
+_REMEDY = "Measure the drift with nothing evaporating, and pass --drift or --blank."
+
+
+def temperatures(holds: Sequence[Hold]) -> str:
+    """Names holds for a message."""
+    degrees = sorted({round(hold.temperature - ZERO_CELSIUS) for hold in holds})
+    listed = ", ".join(map(str, degrees)) if len(degrees) <= 6 else f"{degrees[0]} to {degrees[-1]}"
+    return f"{listed} °C"
+
+
+def _margin(hold: Hold) -> float:
+    return coverage_factor(hold.dof) * hold.u_rate
+
+
+def screen_noise(hold: Hold, resolution: float) -> Hold:
+    """A rate must be twice its 95 % margin, and move the balance by three digits."""
+    if abs(hold.rate) <= max(2 * _margin(hold), 3 * resolution / (hold.end - hold.start)):
+        return replace(hold, rejected=NOISE)
+    return hold if hold.rate > 0 else replace(hold, rejected=GAIN)
+
+
+def screen_ramp(pieces: list[Hold]) -> list[Hold]:
+    """Keep one unbroken run of a ramp's pieces, up to where the rate stops rising."""
+    usable = [number for number, piece in enumerate(pieces) if not piece.rejected]
+    if not usable:
+        return pieces
+    peak = max(usable, key=lambda number: pieces[number].rate)
+    spent = any(piece.rate + _margin(piece) < pieces[peak].rate for piece in pieces[peak + 1 :])
+    # The sample may have begun to run out within the fastest piece.
+    last = peak if spent else len(pieces)
+    # Among pieces lost in the noise, one that passes does so by reading high.
+    first = min(peak, last)
+    while first and not all(piece.rejected for piece in pieces[max(first - 2, 0) : first]):
+        first -= 1
+    rising = sum(first <= number < last for number in usable) >= 3 or not spent
+    reasons = [NOISE] * first + [None if rising else DRIFT] * (last - first)
+    reasons += [RAN_OUT if rising else DRIFT] * (len(pieces) - last)
+    return [
+        replace(piece, rejected=reason if reason == RAN_OUT else piece.rejected or reason)
+        for piece, reason in zip(pieces, reasons, strict=True)
+    ]
+
+
+def screen_together(holds: list[Hold]) -> tuple[list[Hold], list[Hold]]:
+    """Reject what the faster holds show not to be evaporation. Also gives those that are only suspect."""
+    usable = [hold for hold in holds if not hold.rejected]
+    if len(usable) < 2:
+        return holds, []
+    temperature, rate, margin, start = np.array(
+        [(hold.temperature, hold.rate, _margin(hold), hold.start) for hold in usable]
+    ).T
+    top = int(np.argmax(rate - margin))
+    least = LEAST_STEEPNESS * temperature[top]
+    shown = activation(temperature, rate)
+    energy = float(np.clip(shown or 0, least, MOST_STEEPNESS * temperature[top]))
+    colder = np.maximum(1 / temperature - 1 / temperature[top], 0)
+    ceiling = rate[top] + margin[top]
+
+    drifting = rate - margin > 2 * ceiling * np.exp(-max(0.85 * energy, least) * colder)
+    suspect = rate - margin > 1.15 * ceiling * np.exp(-max(0.95 * energy, least) * colder)
+    # Hotter than an earlier hold, yet far slower.
+    earlier = (start < start[:, None]) & (temperature < temperature[:, None] + 1)
+    spent = rate + margin < 0.2 * np.where(earlier, rate - margin, 0).max(axis=1)
+    drifting &= ~spent
+    if drifting.any():
+        drifting |= rate < 1.5 * median(rate[drifting])
+    elif shown is not None and shown < least / 2 and suspect.any():
+        drifting = ~spent
+    reasons = {
+        hold: RAN_OUT if spent[n] else DRIFT for n, hold in enumerate(usable) if spent[n] or drifting[n]
+    }
+    return (
+        [replace(hold, rejected=reasons[hold]) if hold in reasons else hold for hold in holds],
+        [hold for hold, doubt in zip(usable, suspect, strict=True) if doubt and hold not in reasons],
+    )
+
+
+def drift_notices(holds: list[Hold], suspect: list[Hold], resolution: float) -> list[tuple[str, str]]:
+    """The codes and messages of what the holds say about the balance's drift."""
+    used = [hold for hold in holds if not hold.rejected]
+    coldest = min((hold.temperature for hold in used), default=np.inf)
+    idle = [
+        hold
+        for hold in holds
+        if hold.rejected == DRIFT or (hold.rejected == GAIN and hold.temperature < coldest)
+    ]
+    if idle:
+        gain = -float(median(np.array([hold.rate for hold in idle])))
+        share = abs(gain) / min((hold.rate for hold in used), default=np.inf)
+        if share > 0.01 or any(hold.rejected == DRIFT for hold in idle):
+            size = f", {100 * share:.2g} % of the slowest rate in use" if used else ""
+            shown = f"at {temperatures(idle)} the reading moves by {gain * 3.6e9:+.3g} mg/h{size}"
+            return [("balance_drift", f"{shown}, which looks like drift and not evaporation. {_REMEDY}")]
+    if suspect:
+        shown = f"the loss at {temperatures(suspect)} is faster than the hotter holds lead one to expect"
+        return [("possible_drift", f"{shown}; part of it may be drift. {_REMEDY}")]
+    slight = [hold for hold in used if hold.rate * (hold.end - hold.start) < 100 * resolution]
+    if slight and len(holds) < 3:
+        shown = f"the loss at {temperatures(slight)} is under 100 digits of the balance"
+        return [
+            ("possible_drift", f"{shown}, and the log has too few holds to tell it from drift. {_REMEDY}")
+        ]
+    return []
+
+
+def change_notices(holds: list[Hold], shrinking: bool) -> list[tuple[str, str]]:
+    changing = [
+        hold
+        for hold in holds
+        if hold.rate_change and not hold.rejected and not (shrinking and -0.5 < hold.rate_change < 0)
+    ]
+    if not changing:
+        return []
+    worst = max((hold.rate_change for hold in changing), key=abs)
+    message = (
+        f"the rate keeps changing within the hold at {temperatures(changing)}, by up to {100 * worst:+.0f} %. "
+        "The surface may be shrinking or growing a film, or the sample may be impure or not yet settled."
+    )
+    return [("rate_changing", message)]

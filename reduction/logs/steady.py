@@ -1,0 +1,67 @@
+"""The part of a hold in which the mass itself is steady: after the sample settles, before it runs out."""
+
+import numpy as np
+
+from acquisition.readers.model import Floats
+from reduction.logs.model import Stretch
+from reduction.logs.rates import Window
+from reduction.logs.series import binned, median, spread
+from reduction.logs.slope import BINS
+from reduction.logs.weighing import Weighing
+
+RAN_OUT = "the sample had run out"
+SETTLING = "settling"
+
+
+def _bin_rates(window: Window) -> tuple[Floats, Floats, Floats]:
+    """The bins' times, and the rates and the clock's intervals from each bin to the next."""
+    mass = window.mass
+    time, clock, value = binned(np.array([mass.time, window.clock, mass.value]), min(len(mass), BINS))
+    return time, -np.diff(value) / np.diff(clock), np.diff(clock)
+
+
+def find_idle(window: Window, weighing: Weighing) -> Stretch | None:
+    """A stretch in which the loss has stopped, up to a refill or to the window's end."""
+    time, rates, intervals = _bin_rates(window)
+    start, end = float(window.mass.time[0]), float(window.mass.time[-1])
+    size = len(rates)
+    for until in [*weighing.refills[(weighing.refills > start) & (weighing.refills < end)].tolist(), end]:
+        last = size if until == end else int(time.searchsorted(until)) - 1
+        count = np.arange(1, min(last, size - 2) + 1)
+        if not len(count) or size < 5:
+            continue
+        idle = np.cumsum(rates[:last][::-1])[: len(count)] / count
+        busy = (rates.sum() - idle * count) / (size - count)
+        contrast = (busy - idle) * np.sqrt(count * (size - count) / size)
+        best = int(contrast.argmax())
+        first = last - int(count[best])
+        groups = rates[first:last], np.concatenate((rates[:first], rates[last:]))
+        scatter = np.sqrt(sum(len(group) * group.var() for group in groups) / (size - 2))
+        lost = busy[best] * intervals.mean() * len(groups[1])
+        if (
+            contrast[best] > 8 * scatter
+            and abs(idle[best]) < 0.25 * busy[best]
+            and lost > 10 * weighing.resolution
+        ):
+            return Stretch(float(time[first - 1]) if first > 1 else start, until, RAN_OUT)
+    return None
+
+
+def find_unsettled(window: Window, weighing: Weighing) -> list[Stretch]:
+    """The ends of the window at which the rate is plainly not that of its middle."""
+    time, rates, intervals = _bin_rates(window)
+    if len(rates) < 11:
+        return []
+    usual = float(median(rates))
+    # The clock follows the furnace only roughly.
+    furnace = np.abs(intervals / np.diff(time) - 1)
+    limit = 5 * spread(rates) + abs(usual) * (0.003 + furnace / 2) + weighing.resolution / intervals
+    off = np.abs(rates - usual) > limit
+    # What stands out is the head of a transient; its tail is taken to be half as long again.
+    head, tail = (min(int(np.ceil(1.5 * side.argmin())), len(rates) // 3) for side in (off, off[::-1]))
+    found = []
+    if head:
+        found.append(Stretch(float(window.mass.time[0]), float(time[head]), SETTLING))
+    if tail:
+        found.append(Stretch(float(time[-1 - tail]), float(window.mass.time[-1]), "the rate had changed"))
+    return found

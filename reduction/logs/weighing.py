@@ -1,0 +1,94 @@
+"""The balance's record made continuous: tares, refills and knocks are found and taken out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.readers.model import Floats
+from reduction.logs.arrhenius import USUAL_STEEPNESS
+from reduction.logs.condense import Condensed, smallest_jump
+from reduction.logs.model import Stretch
+from reduction.logs.outliers import LONGEST_BURST, LONGEST_BURST_TIME, find_jumps
+from reduction.logs.series import Series, Span, median
+
+MASS_SPIKE = "spike in the mass"
+
+
+@dataclass(frozen=True)
+class Weighing:
+    mass: Series  # without its jumps and its known drift
+    resolution: float
+    cuts: Floats  # times across which the mass may not be compared
+    refills: Floats
+    left_out: list[Stretch]
+
+    def lost_before(self, time: float) -> float:
+        """The loss in kg since the sample was loaded or last refilled."""
+        loaded = self.refills[self.refills <= time].max(initial=self.mass.time[0])
+        first = self.mass.value[self.mass.time.searchsorted(loaded)]
+        return max(float(first - np.interp(time, self.mass.time, self.mass.value)), 0.0)
+
+
+def weigh(balance: Condensed, temperature: Series, breaks: tuple[float, ...], drift: float) -> Weighing:
+    raw = balance.series
+    # A cell that holds a break mixes readings from both sides of it.
+    raw = raw[~np.isin(raw.time // balance.width, np.array(breaks) // balance.width)]
+    speed = np.zeros(len(raw))
+    if len(temperature):
+        speed = USUAL_STEEPNESS * np.log(np.interp(raw.time, temperature.time, temperature.value))
+    least = smallest_jump(balance.resolution, balance.highest or 0.0)
+    places, sizes, limits = find_jumps(raw, speed, least)
+
+    kept = np.ones(len(raw), bool)
+    offsets = np.zeros(len(raw))
+    left_out = [Stretch(time, time, "break in the log") for time in breaks]
+    jumps: list[tuple[int, int]] = []
+    apart = (np.diff(places) > LONGEST_BURST) | (np.diff(raw.time[places]) > LONGEST_BURST_TIME)
+    apart &= np.diff(places) > 1
+    for group in np.split(np.arange(len(places)), np.flatnonzero(apart) + 1) if len(places) else ():
+        before, after = places[group[0]], places[group[-1]] + 1
+        kept[before + 1 : after] = False
+        net = sizes[group].sum()
+        if len(group) > 1 and abs(net) < limits[group].min():
+            left_out.append(Stretch(float(raw.time[before + 1]), float(raw.time[after - 1]), MASS_SPIKE))
+        else:
+            offsets[after] = _offset(raw, before, after)
+            jumps.append((before, after))
+
+    mass = raw.value - np.cumsum(offsets) - drift * raw.time
+    spans: list[Span] = [(float(raw.time[before]), float(raw.time[after])) for before, after in jumps]
+    reasons = _name_jumps(raw.value, mass, offsets, [after for _, after in jumps])
+    left_out += [Stretch(*span, reason) for span, reason in zip(spans, reasons, strict=True)]
+    return Weighing(
+        mass=Series(raw.time, mass)[kept],
+        resolution=balance.resolution or 0.0,
+        cuts=np.sort([*breaks, *(end for _, end in spans)]),
+        refills=np.array([span[1] for span, why in zip(spans, reasons, strict=True) if why == "refill"]),
+        left_out=left_out,
+    )
+
+
+def _offset(raw: Series, before: int, after: int) -> float:
+    """The size of a jump, less what evaporated meanwhile."""
+    sides = raw[max(before - LONGEST_BURST, 0) : before + 1], raw[after : after + LONGEST_BURST + 1]
+    rate = median(np.concatenate([np.diff(side.value) / np.diff(side.time) for side in sides]))
+    return float(raw.value[after] - raw.value[before] - rate * (raw.time[after] - raw.time[before]))
+
+
+def _name_jumps(reading: Floats, mass: Floats, offsets: Floats, places: list[int]) -> list[str]:
+    """A tare lands on zero. A refill is a lasting gain of at least half of what had been lost."""
+    sizes = offsets[places]
+    undone = np.abs(sizes[1:] + sizes[:-1]) < 0.02 * np.abs(sizes[1:])
+    reasons, loaded = [], 0
+    for number, (place, size) in enumerate(zip(places, sizes, strict=True)):
+        if abs(reading[place]) < 0.1 * abs(size):
+            reasons.append("tare")
+        elif (
+            size > max(mass[loaded] - mass[place], 0) / 2
+            and not undone[max(number - 1, 0) : number + 1].any()
+        ):
+            reasons.append("refill")
+            loaded = place
+        else:
+            reasons.append("jump in the mass")
+    return reasons

@@ -1,0 +1,247 @@
+"""Simulated logs with known truth. Nothing here uses the reduction: only the readers' ``Log`` type.
+
+``simulate`` runs one experiment, ``random_experiment`` draws one with every kind of fault, and
+``Simulated.log()`` gives the readings as a ``Log`` in memory.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.signal import lfilter
+
+from acquisition.readers.model import Block, Log
+
+ROOM = 295.0
+UG = 1e-9
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """SI units. The true rate is ``rate`` at the hottest hold, and follows exp(−energy/T)."""
+
+    holds: tuple = ((620.0, 1800.0), (650.0, 1800.0), (680.0, 1800.0))  # temperature and duration
+    rate: float = 1 * UG
+    energy: float = 15000.0
+    sample: float = 1e-3
+    pan: float = 2e-3
+    heating: float = 0.2  # K/s between holds
+    room: float = 0.0  # s at room temperature, before and after
+    overshoot: float = 0.0  # K; it rings down with the time constant ``settling``
+    settling: float = 60.0
+    lag: float = 0.0  # s by which the sample follows the thermocouple
+    swing: tuple = (0.0, 300.0)  # the furnace's oscillation: amplitude and period
+    wander: tuple = (0.0, 600.0)  # its random wander: standard deviation and correlation time
+    mass_interval: float = 2.0
+    temperature_interval: float | None = None  # None: one table with the mass
+    temperature_noise: float = 0.05
+    temperature_digit: float = 0.0
+    white: float = 1 * UG
+    memory: tuple = (0.0, 30.0)  # AR(1) noise: standard deviation and correlation time
+    walk: float = 0.0  # kg/√s
+    room_swing: tuple = (0.0, 1200.0)  # periodic drift: amplitude and period
+    drift: float = 0.0  # kg/s gained
+    digit: float = 0.0
+    spikes: float = 0.0  # share of the readings, in each channel
+    bursts: int = 0  # in each channel
+    tares: tuple = ()  # times
+    refills: tuple = ()  # times at which the sample is topped up
+    breaks: tuple = ()  # times at which the reading shifts a little, and the log says so
+    gaps: tuple = ()  # start and end
+    overloads: tuple = ()
+
+    def true_rate(self, temperature):
+        hottest = max(level for level, _ in self.holds)
+        return self.rate * np.exp(self.energy * (1 / hottest - 1 / temperature))
+
+    def programme(self):
+        """The corners of the set point, and each hold's start and end."""
+        steps = [(ROOM, self.room), *self.holds, (ROOM, self.room)] if self.room else self.holds
+        times, levels = [], []
+        for level, duration in steps:
+            start = times[-1] + abs(level - levels[-1]) / self.heating if times else 0.0
+            times += [start, start + duration]
+            levels += [level, level]
+        spans = list(zip(times[::2], times[1::2], strict=True))
+        return np.array(times), np.array(levels), spans[1:-1] if self.room else spans
+
+
+@dataclass(frozen=True)
+class Simulated:
+    experiment: Experiment
+    mass: tuple  # times and readings
+    temperature: tuple
+    spans: list  # of the holds
+    lost: tuple  # times, and the true loss since the last refill
+    empty_from: float  # when the sample first ran out, or infinity
+
+    def log(self, block=50_000):
+        return memory_log(self.mass, self.temperature, block=block, breaks=self.experiment.breaks)
+
+
+def memory_log(mass, temperature, pressure=((), ()), block=50_000, breaks=()):
+    """A ``Log`` of (times, values) pairs."""
+    channels = {"mass": mass, "temperature": temperature, "pressure": pressure}
+
+    def blocks():
+        for first in range(0, max(len(time) for time, _ in channels.values()), block):
+            for name, pair in channels.items():
+                time, value = (np.asarray(column[first : first + block], float) for column in pair)
+                if len(time):
+                    yield Block(name, time, value)
+
+    return Log(
+        name="simulated",
+        files=(),
+        format="memory",
+        columns={},
+        origin="simulated",
+        blocks=blocks,
+        breaks=breaks,
+    )
+
+
+def _remembering(rng, count, interval, size, memory):
+    keep = np.exp(-interval / memory)
+    shocks = rng.normal(0, size * np.sqrt(1 - keep**2), count)
+    shocks[0] = rng.normal(0, size)
+    return lfilter([1], [1, -keep], shocks)
+
+
+def _sine(rng, time, amplitude, period):
+    return amplitude * np.sin(2 * np.pi * (time / period + rng.random()))
+
+
+def _furnace(e, rng, time):
+    corners, levels, spans = e.programme()
+    furnace = np.interp(time, corners, levels)
+    for start, _ in spans if e.overshoot else ():
+        if start:
+            after = slice(*time.searchsorted([start, start + 15 * e.settling]))
+            age = (time[after] - start) / e.settling
+            direction = np.sign(np.interp(start, corners, levels) - np.interp(start - 1, corners, levels))
+            furnace[after] += direction * e.overshoot * np.exp(-age) * np.sin(age) / 0.3224
+    heated = np.clip((furnace - ROOM) / 100, 0, 1)
+    step = time[1] - time[0]
+    wander = _remembering(rng, len(time), step, *e.wander)
+    # A furnace is too heavy to jitter.
+    keep = np.exp(-step / (e.wander[1] / 5))
+    wander = lfilter([1 - keep], [1, -keep], wander)
+    return furnace + heated * (_sine(rng, time, *e.swing) + wander)
+
+
+def _spoil(e, rng, values, smallest, largest):
+    def sizes(count):
+        return rng.choice([-1, 1], count) * smallest * (largest / smallest) ** rng.random(count)
+
+    hit = np.flatnonzero(rng.random(len(values)) < e.spikes)
+    values[hit] += sizes(len(hit))
+    for first in rng.integers(0, len(values) - 8, e.bursts) if e.bursts else ():
+        length = rng.integers(2, 8)
+        values[first : first + length] += sizes(rng.choice([1, length]))
+
+
+def _inside(time, spans):
+    return np.any([(time > start) & (time < end) for start, end in spans] or [time < 0], axis=0)
+
+
+def simulate(e, seed=0):
+    rng = np.random.default_rng(seed)
+    corners, _, spans = e.programme()
+    step = min(e.mass_interval, e.temperature_interval or np.inf, 2.0)
+    time = np.arange(0, corners[-1] + step, step)
+    furnace = sample = _furnace(e, rng, time)
+    if e.lag:
+        keep = np.exp(-step / e.lag)
+        sample = furnace[0] + lfilter([1 - keep], [1, -keep], furnace - furnace[0])
+    rate = e.true_rate(sample)
+    lost = np.append(0, np.cumsum(rate[1:] + rate[:-1]) * step / 2)
+    for refill in time.searchsorted(sorted(e.refills)):
+        lost[refill:] -= lost[refill]
+    empty_from = time[lost >= e.sample].min(initial=np.inf)
+    lost = np.minimum(lost, e.sample)
+
+    times = np.arange(0, corners[-1], e.mass_interval)
+    count = len(times)
+    mass = e.pan + e.sample - np.interp(times, time, lost) + e.drift * times
+    mass += rng.normal(0, e.white, count) + _remembering(rng, count, e.mass_interval, *e.memory)
+    mass += np.cumsum(rng.normal(0, e.walk * e.mass_interval**0.5, count)) + _sine(rng, times, *e.room_swing)
+    for moment in e.breaks:
+        mass[times >= moment] += rng.normal(0, 5 * e.white)
+    for moment in sorted(e.tares):
+        mass[times >= moment] -= mass[times >= moment][0]
+    _spoil(e, rng, mass, 20 * max(e.white, e.digit, 0.1 * UG), 1e-3)
+    if e.digit:
+        mass = np.round(mass / e.digit + rng.random()) * e.digit
+    mass[_inside(times, e.overloads)] = np.nan
+
+    own = times
+    if e.temperature_interval:
+        own = np.arange(rng.random() * e.temperature_interval, corners[-1], e.temperature_interval)
+    temperature = np.interp(own, time, furnace) + rng.normal(0, e.temperature_noise, len(own))
+    _spoil(e, rng, temperature, 10, 250)
+    if e.temperature_digit:
+        temperature = np.round(temperature / e.temperature_digit) * e.temperature_digit
+    read, own_read = ~_inside(times, e.gaps), ~_inside(own, e.gaps)
+    return Simulated(
+        e, (times[read], mass[read]), (own[own_read], temperature[own_read]), spans, (time, lost), empty_from
+    )
+
+
+def random_experiment(seed):
+    """Three to seven holds, with a random choice among all the faults."""
+    rng = np.random.default_rng([seed, 1])
+
+    def sometimes(value, otherwise=0.0, chance=0.5):
+        return value if rng.random() < chance else otherwise
+
+    count = rng.integers(3, 8)
+    close = rng.random() < 0.3
+    levels = rng.uniform(450, 1000) + np.cumsum(rng.uniform(*((5, 10) if close else (12, 30)), count))
+    levels = sometimes(levels, rng.permutation(levels), 0.7)
+    durations = rng.uniform(1200, 3600, count) * sometimes(4.0, 1.0, 0.15)
+    # The furnace must not stray as far as the next hold.
+    stray = rng.uniform(0.3, 1.5 if close else 3.0)
+    unsteady = rng.choice(["no", "swing", "wander"])
+    e = Experiment(
+        holds=tuple(zip(levels.tolist(), durations.tolist(), strict=True)),
+        rate=UG * 10 ** rng.uniform(0, 1.3),
+        energy=levels.mean() * rng.uniform(17, 29),
+        heating=rng.uniform(3, 30) / 60,
+        room=sometimes(rng.uniform(300, 2000)),
+        overshoot=sometimes(rng.uniform(1, 8)),
+        settling=rng.uniform(20, 90),
+        lag=sometimes(rng.uniform(2, 20)),
+        swing=(stray * (unsteady == "swing"), 10 ** rng.uniform(1.8, 3.3)),
+        wander=(stray / 2 * (unsteady == "wander"), 10 ** rng.uniform(2, 3)),
+        mass_interval=rng.choice([0.5, 1.0, 2.0, 5.0, 10.0]),
+        temperature_interval=sometimes(rng.choice([0.7, 3.0, 11.0]), None),
+        temperature_noise=10 ** rng.uniform(-1.7, -0.4),
+        temperature_digit=sometimes(rng.choice([0.1, 0.1, 1.0])),
+        white=UG * 10 ** rng.uniform(-0.5, 0.5),
+        memory=(sometimes(UG), rng.uniform(5, 60)),
+        walk=sometimes(0.03 * UG),
+        digit=sometimes(UG * rng.choice([1, 10])),
+        spikes=sometimes(10 ** rng.uniform(-3, -2)),
+        bursts=sometimes(3, 0),
+    )
+    spans = e.programme()[2]
+
+    def moment():
+        start, end = spans[rng.integers(count)]
+        return start + rng.uniform(0.3, 0.8) * (end - start)
+
+    def stretch(longest):
+        start = moment()
+        return ((start, start + rng.uniform(20, longest)),)
+
+    e = replace(
+        e,
+        tares=sometimes((moment(),), ()),
+        breaks=sometimes((moment(),), (), 0.3),
+        gaps=sometimes(stretch(200), ()),
+        overloads=sometimes(stretch(100), ()),
+    )
+    if levels[-1] == levels.max() and rng.random() < 0.4:
+        lost = sum(e.true_rate(level) * duration for level, duration in e.holds)
+        return replace(e, sample=lost - e.rate * durations[-1] * rng.uniform(0.2, 0.5))
+    return replace(e, refills=sometimes((moment(),), ()))
