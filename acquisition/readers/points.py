@@ -11,7 +11,8 @@ from acquisition.readers.cells import NO_VALUE, read_number, unit_beside
 from acquisition.readers.headers import Choice, header_unit
 from acquisition.readers.model import PointRow, PointTable, ReadOptions
 from acquisition.readers.point_columns import NUMBER, PointColumn, point_columns, unit_kind
-from acquisition.readers.table import SPACES, Table, is_comment, split, stated_origin, trimmed
+from acquisition.readers.preamble import stated_origin
+from acquisition.readers.table import SPACES, Table, is_comment, split, trimmed
 from acquisition.text import GUESSED_ENCODING
 
 MAX_POINTS = 5_000

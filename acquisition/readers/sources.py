@@ -1,31 +1,173 @@
-"""The way in: any inputs to point tables and logs."""
+"""The way in: paths and DataFrames to point tables and logs, told apart by their content."""
 
 import os
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from acquisition.readers.content import text_content
-from acquisition.readers.headers import find_choices
+from acquisition.errors import InputError, suggestion
+from acquisition.readers.cells import read_number
+from acquisition.readers.content import Content, text_content
+from acquisition.readers.headers import Choice, find_choices, parse_choice
+from acquisition.readers.log_columns import LOG_ROLES, find_roles, holds_stamps, log_role
+from acquisition.readers.logs import Roles, read_log
 from acquisition.readers.model import Log, PointTable, ReadOptions
-from acquisition.readers.point_columns import point_role
+from acquisition.readers.point_columns import POINT_ROLES, point_role
 from acquisition.readers.points import read_points
+from acquisition.readers.run_folder import chosen_series, read_run_folder
 from acquisition.readers.sheets import frame_content, is_workbook, workbook_contents
-from acquisition.readers.table import find_delimiter, find_table
+from acquisition.readers.table import Table, find_delimiter, find_table
+from acquisition.readers.vendors import EXPORTS, TABLES
+from acquisition.runs.layout import RUN_FILE, Run, read_run
+
+# With fewer rows, a rising time beside a loss may as well be the durations of separate runs.
+_LOG_ROWS = 30
 
 
 def read_sources(inputs: Sequence[Any], options: ReadOptions) -> list[PointTable | Log]:
-    """Read paths and DataFrames."""
-    sources: list[PointTable | Log] = []
-    for item in inputs:
-        if not isinstance(item, str | os.PathLike):
-            content = frame_content(item, "DataFrame")
-        elif is_workbook(path := Path(item)):
-            content = next(iter(workbook_contents(path, options.sheet).values()))
+    """Read paths and DataFrames, in order. A file of temperatures joins the balance file that it goes with."""
+    opened = [
+        _open(item, f"DataFrame {number}" if len(inputs) > 1 else "DataFrame", options)
+        for number, item in enumerate(inputs, 1)
+    ]
+    _check_options(opened, options)
+    sources: dict[int, PointTable | Log] = {}
+    logs: dict[int, tuple[Table, Roles]] = {}
+    for position, each in enumerate(opened):
+        if isinstance(each, Run):
+            sources[position] = read_run_folder(each, options)
+        elif _holds_points(each, choices := find_choices(options.columns, each.headers), options):
+            sources[position] = read_points(each, choices, options)
         else:
-            content = text_content(path, options.encoding)
-        table = find_table(
-            content, find_delimiter(content), lambda row: len({*map(point_role, row)} - {None})
+            logs[position] = each, find_roles(each, choices)
+    for group in _groups(logs):
+        sources[group[0]] = read_log([logs[position] for position in group], options)
+    return [sources[position] for position in sorted(sources)]
+
+
+def _open(item: Any, frame_name: str, options: ReadOptions) -> Table | Run:
+    if hasattr(item, "columns") and hasattr(item, "to_csv"):
+        return _table(frame_content(item, frame_name))
+    if not isinstance(item, str | os.PathLike):
+        raise InputError(
+            f"An input of type {type(item).__name__} cannot be read.\nGive a path or a pandas DataFrame."
         )
-        sources.append(read_points(table, find_choices(options.columns, table.headers), options))
-    return sources
+    path = Path(item)
+    if path.is_dir() or (path.name == RUN_FILE and path.is_file()):
+        return read_run(path if path.is_dir() else path.parent)
+    if not is_workbook(path):
+        return _table(text_content(path, options.encoding))
+    tables, errors = {}, []
+    for title, content in workbook_contents(path, options.sheet).items():
+        try:
+            tables[title] = _table(content)
+        except InputError as error:
+            errors.append(error)
+    tables = {title: table for title, table in tables.items() if _known_roles(table.headers) > 1} or tables
+    if len(tables) > 1:
+        raise InputError(
+            f'{path.name}: the sheets {", ".join(tables)} each hold a table.\nChoose one, as in --sheet "{next(iter(tables))}".'
+        )
+    if not tables:
+        raise (
+            errors[0] if errors else InputError(f"{path.name}: no sheet is visible.\nName one with --sheet.")
+        )
+    return next(iter(tables.values()))
+
+
+def _table(content: Content) -> Table:
+    delimiter = find_delimiter(content)
+    export = next(filter(None, (read(content, delimiter) for read in EXPORTS)), None)
+    if export:
+        return export
+    table = find_table(content, delimiter, _known_roles)
+    return next(filter(None, (read(table) for read in TABLES)), table)
+
+
+def _known_roles(cells: Sequence[str]) -> int:
+    roles = {log_role(cell) or point_role(cell) for cell in cells if len(cell) < 80}
+    return len(roles - {None, "date", "note"})
+
+
+def _check_options(opened: Sequence[Table | Run], options: ReadOptions) -> None:
+    """An option that would do nothing is a mistake."""
+    tables = [each for each in opened if isinstance(each, Table)]
+    runs = [each for each in opened if isinstance(each, Run)]
+    if tables and not runs and (options.thermocouple or options.cold_junction is not None):
+        raise InputError(
+            f"{tables[0].name}: only a run folder keeps the raw emf from which a temperature can be corrected.\n"
+            "Leave out --thermocouple and --cold-junction."
+        )
+    roles = dict.fromkeys((*LOG_ROLES, *POINT_ROLES, "ignore"))
+    for typed in options.columns:
+        role, column = parse_choice(typed)
+        if role not in roles:
+            raise InputError(f'--column: "{role}" is not a role.\n{suggestion(role, roles)}')
+        if not any(find_choices([typed], table.headers) for table in tables) and not any(
+            chosen_series(run, typed) for run in runs
+        ):
+            names = [
+                header or str(number) for table in tables for number, header in enumerate(table.headers, 1)
+            ]
+            names += [series.name for run in runs for series in run.series if series.measures == role]
+            raise InputError(
+                f'--column: no input has a {role} column "{column}".\n{suggestion(column, names)}'
+            )
+
+
+def _holds_points(table: Table, choices: Sequence[Choice], options: ReadOptions) -> bool:
+    chosen = {choice.role for choice in choices}
+    if table.format != "plain_table" or chosen & {"time", "mass", "mass_change"}:
+        return False
+    taken = {choice.index for choice in choices}
+    points = chosen | {point_role(header) for index, header in enumerate(table.headers) if index not in taken}
+    logs = find_roles(table, choices)
+    of_runs = points & {"area", "substance", "exclude", "reference_pressure", "initial_mass", "factor"}
+    amount = points & {"mass_loss", "rate", "flux", "final_mass"}
+    if "duration" in chosen or "final_mass" in points or (amount and of_runs):
+        return True
+    if "mass" not in logs or "time" not in logs:
+        return bool(amount or of_runs)
+    time = logs["time"][0].index
+    if logs["mass"][0].role == "mass" or holds_stamps(table, time):
+        return False
+    if "run" in points or "duration" in table.headers[time].casefold():
+        return True
+    mark = table.decimal_mark(range(table.width), options.decimal)
+    times = [read_number(cell, mark, table.name) or 0.0 for cell in table.column(time)]
+    if len(times) >= _LOG_ROWS or times[:1] == [0]:
+        return (
+            sum(later < earlier for earlier, later in pairwise(times)) > len(times) / 10
+            or len(set(times)) == 1
+        )
+    if len(times) < 3 or any(later <= earlier for earlier, later in pairwise(times)):
+        return True
+    header = table.headers[time]
+    raise InputError(
+        f'{table.name}: "{header}" could be the length of each run, or the time in a log.\n'
+        f'Pass --column "duration={header}" or --column "time={header}".'
+    )
+
+
+def _groups(logs: dict[int, tuple[Table, Roles]]) -> list[list[int]]:
+    """The positions of the tables of each log, the balance's first."""
+    balances = [position for position, (_, roles) in logs.items() if "mass" in roles]
+    others = [position for position in logs if position not in balances]
+    if not balances or not others:
+        return [[position] for position in logs]
+    groups = {position: [position] for position in balances}
+    wanting = [position for position in balances if "temperature" not in logs[position][1]] or balances
+    thermometers = [position for position in others if "temperature" in logs[position][1]]
+    gauges = [
+        position for position in others if position not in thermometers and "pressure" in logs[position][1]
+    ]
+    for companions in filter(None, (thermometers, gauges)):
+        if len(companions) not in (1, len(wanting)):
+            raise InputError(
+                f"{', '.join(logs[position][0].name for position in companions)}: it is unclear which balance file each goes with.\n"
+                "Give one for all the balance files, or one for each, in the same order."
+            )
+        for number, position in enumerate(wanting):
+            groups[position].append(companions[number % len(companions)])
+    return [*groups.values(), *([position] for position in others if position not in thermometers + gauges)]

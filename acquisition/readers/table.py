@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, takewhile
-from typing import Literal
 
 from acquisition.errors import InputError, Notice
 from acquisition.readers.cells import find_decimal, is_value, unit_beside
@@ -114,6 +113,14 @@ def is_data(cells: Sequence[str]) -> bool:
     return len(cells) > 1 and not is_comment(cells) and any(map(is_value, cells))
 
 
+def check_width(content: Content, line: int, width: int) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"{content.place(line)}: more than the limit of {MAX_COLUMNS} columns.\n"
+            "Keep one row for each reading, and only the columns that are needed."
+        )
+
+
 def find_delimiter(content: Content) -> str:
     """The separator that cuts the most values out of the first lines."""
     if content.delimiter:
@@ -146,11 +153,11 @@ def header_cells(line: str, delimiter: str) -> list[str]:
 
 def table_at(content: Content, delimiter: str, line: int) -> Table:
     """The table whose names are on this line, with any row of units below it."""
-    following = [text.lstrip("#") for text in islice(content.lines(), line, line + 3)]
+    following = [re.sub(r"^#+(?=..)", "", text) for text in islice(content.lines(), line, line + 3)]
     names, *below = (header_cells(text, delimiter) for text in following)
     written, start = [split(following[0], delimiter)], line + 1
-    if names:
-        names[0] = names[0].lstrip("# ")
+    check_width(content, line, len(names))
+    names[:1] = [name.lstrip("# ") for name in names[:1]]
     skip = next((offset for offset, row in enumerate(below) if any(row)), None)
     if skip is not None and is_unit_row(units := below[skip]):
         written.append(split(following[skip + 1], delimiter))
@@ -177,11 +184,7 @@ def find_table(content: Content, delimiter: str, known: Callable[[Sequence[str]]
     run = 0
     for line in content.head:
         rows.append(split(line, delimiter))
-        if len(rows[-1]) > MAX_COLUMNS:
-            raise InputError(
-                f"{content.place(len(rows) - 1)}: more than the limit of {MAX_COLUMNS} columns.\n"
-                "Keep one row for each reading, and only the columns that are needed."
-            )
+        check_width(content, len(rows) - 1, len(rows[-1]))
         run = run + 1 if _mostly_values(rows[-1]) else 0
         if run > 50:
             break
@@ -227,11 +230,3 @@ def _mostly_values(cells: Sequence[str]) -> bool:
 
 def _starts_data(rows: Sequence[Sequence[str]]) -> bool:
     return _mostly_values(rows[0]) and all(_mostly_values(row) for row in rows if any(row))
-
-
-def stated_origin(remarks: Sequence[str]) -> Literal["measured", "simulated", "back-derived"]:
-    """What a file's comments and titles say of where its numbers came from."""
-    text = " ".join(remarks).casefold()
-    if re.search(r"(?<!not )\bsimulated\b", text):
-        return "simulated"
-    return "back-derived" if re.search(r"(?<!not )\bback[-‐‑– ]?derived\b", text) else "measured"

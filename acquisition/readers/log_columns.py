@@ -1,0 +1,165 @@
+"""Which column of a log holds the time, the mass, the temperature and the chamber pressure."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from acquisition.errors import InputError, Notice
+from acquisition.readers.cells import is_stamp
+from acquisition.readers.headers import Choice, header_unit, is_unit, no_unit, splits, words
+from acquisition.readers.table import Table
+from acquisition.units import Unit, parse_unit
+
+MASS_ROLES = ("mass", "mass_change", "mass_loss")
+LOG_ROLES = ("time", "date", *MASS_ROLES, "temperature", "pressure")
+
+_KINDS = {
+    "time": ("time",),
+    "mass": ("mass", "fraction"),
+    "temperature": ("temperature",),
+    "pressure": ("pressure",),
+}
+# Each pattern is matched against a header's words, and the first that fits decides.
+_ROLE_WORDS = {
+    "": "u|sd|std|err|error|uncertainty|dtg|dta|dsc|deriv[a-z]*|rate|flow|flux|baseline|tare|initial|final|unit"
+    "|status|zone|ambient|room|air|junction|cj|cjc|cold|coolant|water|difference|humidity|interval",
+    "time": "time|timestamp|datetime|stamp|elapsed|duration|clock|epoch|unix|utc|zeit|uhrzeit|zeitstempel|temps|tiempo",
+    "date": "date|datum|fecha",
+    "temperature": "temp|temperature|temperatur|temperatura|thermocouple|tc|ts|tr",
+    "mass": "mass|weight|wt|tg|tga|balance|loss|masse|gewicht|poids|peso|masa",
+    "pressure": "pressure|vacuum|druck|pression",
+}
+_SAMPLE, _OTHER, _FURNACE, _PROGRAMME = range(4)
+_TEMPERATURE_RANKS = {
+    _PROGRAMME: "program[a-z]*|set|setpoint|sp|target|ref|reference|tr|soll[a-z]*",
+    _SAMPLE: "sample|specimen|ts",
+    _FURNACE: "furnace|oven|heater|wall|balance|ofen",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    kind: str  # of its unit
+    unit: Unit
+
+
+@dataclass(frozen=True)
+class Found:
+    """A column that has a role. ``spelling`` is the unit that the user gave for it."""
+
+    role: str
+    index: int
+    spelling: str = ""
+
+
+def _has(name: str, pattern: str) -> bool:
+    return re.search(rf"(?:^|_)(?:{pattern})\d*(?:_|$)", name) is not None
+
+
+def _family(role: str) -> str:
+    return "mass" if role in MASS_ROLES else role
+
+
+def _unit_in(header: str, family: str) -> tuple[str, Unit] | None:
+    for _, spelling in splits(header):
+        for kind in _KINDS[family]:
+            if unit := header_unit(spelling, kind):
+                return kind, unit
+    return None
+
+
+def log_role(header: str) -> str | None:
+    """The role that a header names, by its words or else by its unit."""
+    name, spelling = next(pair for pair in splits(header) if is_unit(pair[1]) or not pair[1])
+    role = next((role for role, pattern in _ROLE_WORDS.items() if _has(name, pattern)), None)
+    if role == "" or any(header_unit(spelling, kind) for kind in ("rate", "flux", "voltage")):
+        return None
+    # A lone letter after a name is more often a label than a unit: "Channel C".
+    by_unit = role or re.fullmatch(r"(d|delta_)?[a-z]\d*|t_.*", name) or re.search(r"[(\[/°]", header)
+    by_unit = by_unit or len(spelling) > 1
+    kinds = [kind for kind in _KINDS if by_unit and header_unit(spelling, kind)]
+    role = kinds[0] if kinds else role or {"t": "time", "T": "temperature", "m": "mass"}.get(header)
+    if name in ("m", "dm", "delta_m") and header_unit(spelling, "fraction"):
+        role = "mass"
+    if role == "mass" and _has(name, "crucible|pan|reference|ref"):
+        return None
+    if role == "mass" and _has(name, "loss|lost"):
+        return "mass_loss"
+    return "mass_change" if role == "mass" and _has(name, "change|delta|dm|gain") else role
+
+
+def find_roles(table: Table, choices: Sequence[Choice]) -> dict[str, list[Found]]:
+    """For time, date, mass, temperature and pressure, the columns that may hold it, best first."""
+    chosen = [Found(each.role, each.index, each.unit) for each in choices if each.role in LOG_ROLES]
+    taken = {each.index for each in choices if each.role in (*LOG_ROLES, "ignore")}
+    named = []
+    for index, header in enumerate(table.headers):
+        role = log_role(header) or ("time" if not header and holds_stamps(table, index) else None)
+        if role and index not in taken and not any(_family(each.role) == _family(role) for each in chosen):
+            named.append(Found(role, index))
+    roles: dict[str, list[Found]] = {}
+    for found in chosen + sorted(named, key=lambda found: _rank(table, found)):
+        roles.setdefault(_family(found.role), []).append(found)
+    return roles
+
+
+def holds_stamps(table: Table, index: int) -> bool:
+    cells = table.column(index)
+    return 2 * sum(map(is_stamp, cells)) > len(cells)
+
+
+def _rank(table: Table, found: Found) -> tuple[int, ...]:
+    header = table.headers[found.index]
+    name, empty = words(header), not table.column(found.index)
+    if found.role == "temperature":
+        rank = next((rank for rank, pattern in _TEMPERATURE_RANKS.items() if _has(name, pattern)), _OTHER)
+        return empty, rank, not _has(name, _ROLE_WORDS["temperature"] + "|t")
+    if found.role in MASS_ROLES:
+        kind, _ = _unit_in(header, "mass") or ("", None)
+        unnamed = not _has(name, _ROLE_WORDS["mass"] + "|m")
+        return (
+            empty,
+            unnamed,
+            MASS_ROLES.index(found.role),
+            kind != "mass",
+            not _has(name, "sample|net|corrected"),
+        )
+    return (empty, not _has(name, _ROLE_WORDS[found.role] + "|t"))
+
+
+def choose(table: Table, family: str, candidates: Sequence[Found], notices: list[Notice]) -> Found:
+    """The best of a role's columns. Equal masses are an error, since they may be different samples."""
+    best = candidates[0]
+    header = table.headers[best.index]
+    rivals = [each for each in candidates[1:] if _rank(table, each) == _rank(table, best)]
+    if rivals:
+        cause = f'{table.name}: "{header}" and "{table.headers[rivals[0].index]}" may both be the {family}'
+        option = f'--column "{rivals[0].role}={rivals[0].index + 1}"'
+        if family == "mass":
+            raise InputError(f"{cause}.\nChoose one by its number, as in {option}.")
+        notices.append(Notice("column_assumed", f"{cause}. The first is used; {option} takes the other."))
+    if family == "temperature" and _rank(table, best)[1] == _PROGRAMME:
+        message = (
+            f'{table.name}: "{header}" is a set point, and the sample may be several kelvin away from it.'
+        )
+        notices.append(Notice("programme_temperature", message))
+    return best
+
+
+def find_column(table: Table, found: Found) -> Column | None:
+    """With its unit: the user's, or the header's, or the one typed beside its values."""
+    family = _family(found.role)
+    stated = f"x ({found.spelling})" if found.spelling else table.headers[found.index]
+    unit = _unit_in(stated, family)
+    if not unit and found.spelling:
+        parse_unit(found.spelling, family, "--column")
+    unit = unit or _unit_in(f"x ({table.unit_in_cells(found.index)})", family)
+    return Column(found.index, *unit) if unit else None
+
+
+def need_column(table: Table, found: Found) -> Column:
+    column = find_column(table, found)
+    if not column:
+        raise no_unit(table.name, table.headers, found.index, found.role, _family(found.role))
+    return column

@@ -1,0 +1,164 @@
+"""A run folder as a log. It may still be growing: the log ends where the files ended when it was opened."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from acquisition import thermocouples
+from acquisition.errors import InputError, Notice
+from acquisition.readers.clock import Clock
+from acquisition.readers.content import text_content
+from acquisition.readers.headers import parse_choice, words
+from acquisition.readers.log_columns import Column
+from acquisition.readers.model import Floats, Log, ReadOptions
+from acquisition.readers.rows import Rows, Wanted
+from acquisition.readers.series import Feed, read_blocks
+from acquisition.readers.table import Table, find_delimiter, find_table
+from acquisition.runs import layout
+from acquisition.runs.layout import Measures, Run, Series
+from acquisition.units import Unit, parse_positive
+
+_KINDS = {layout.EMF_COLUMN: "voltage", layout.JUNCTION_COLUMN: "temperature"} | {
+    header: measures for measures, header in layout.VALUE_COLUMNS.items()
+}
+
+
+def chosen_series(run: Run, typed: str) -> Series | None:
+    """The instrument that a ``--column temperature=NAME`` names."""
+    role, name = parse_choice(typed)
+    return next(
+        (each for each in run.series if each.measures == role and words(each.name) == words(name)), None
+    )
+
+
+def read_run_folder(run: Run, options: ReadOptions) -> Log:
+    folder, notices = run.folder, list[Notice]()
+    series = {
+        measures: each
+        for measures in layout.VALUE_COLUMNS
+        if (each := _series(run, measures, options, notices))
+    }
+    feeds, columns = [], {}
+    for measures, each in series.items():
+        feed, columns[measures] = _feed(folder, each, options)
+        feeds.append(feed)
+    events = layout.read_events(folder)
+    initial_mass = options.initial_mass
+    if not initial_mass and "initial_mass" in run.stated:
+        initial_mass = parse_positive(
+            run.stated["initial_mass"], "mass", f"{folder / layout.RUN_FILE}, run.initial_mass"
+        )
+    files = [layout.RUN_FILE, layout.EVENTS_FILE, *(each.file for each in series.values())]
+    return Log(
+        name=folder.resolve().name,
+        files=tuple(folder / file for file in files if (folder / file).is_file()),
+        format="evaplab_run",
+        columns=columns,
+        origin="simulated" if run.simulated else "measured",
+        stated=run.stated,
+        notices=notices,
+        blocks=partial(read_blocks, feeds, notices),
+        started=run.started,
+        initial_mass=initial_mass,
+        instruments=run.identities,
+        breaks=tuple(sorted({event.time for event in events if layout.is_break(event, series["mass"].name)})),
+    )
+
+
+def _series(run: Run, measures: Measures, options: ReadOptions, notices: list[Notice]) -> Series | None:
+    chosen = [
+        each for typed in options.columns if (each := chosen_series(run, typed)) and each.measures == measures
+    ]
+    found = chosen or layout.candidates(run.series, measures)
+    names = [each.name for each in found]
+    if measures == "pressure":
+        if len(found) > 1:
+            message = f'{run.folder}: the pressure is that of "{names[0]}"; --column "pressure={names[1]}" takes another.'
+            notices.append(Notice("column_assumed", message))
+    elif not found:
+        raise InputError(
+            f"{run.folder}: no instrument of this run measured the {measures}.\nA reduction needs mass and temperature."
+        )
+    elif len(found) > 1:
+        raise InputError(
+            f"{run.folder}: {' and '.join(names)} may each be the sample's {measures}.\n"
+            f'Choose one, as in --column "{measures}={names[0]}".'
+        )
+    return found[0] if found else None
+
+
+def _feed(folder: Path, series: Series, options: ReadOptions) -> tuple[Feed, str]:
+    content = text_content(folder / series.file, options.encoding, f"{folder.resolve().name}/{series.file}")
+    known = {words(header) for header in series.header}
+    table = find_table(content, find_delimiter(content), lambda cells: len(known & set(map(words, cells))))
+    time = Column(_index(table, layout.TIME_COLUMN), "time", Unit("s", 1.0))
+    header = layout.VALUE_COLUMNS[series.measures]
+    corrected = options.thermocouple or options.cold_junction is not None
+    if series.measures == "temperature" and (corrected or (series.thermocouple and not _has(table, header))):
+        numbers, read, description = _from_emf(table, series, options)
+    else:
+        numbers, description = [_column(table, header)], header
+        read = partial(_stored, numbers[0])
+    mark = table.decimal_mark([column.index for column in (time, *numbers)], options.decimal)
+    status = _index(table, layout.STATUS_COLUMN)
+    wanted = Wanted(mark, [time, *numbers], status=status, drop_torn=True)
+    return Feed(table, wanted, Clock(time), {series.measures: read}), f"{series.file}: {description}"
+
+
+def _has(table: Table, header: str) -> bool:
+    return words(header) in map(words, table.headers)
+
+
+def _index(table: Table, header: str) -> int:
+    if not _has(table, header):
+        raise InputError(
+            f'{table.name}: no column "{header}" among {table.listing()}.\nRestore the file\'s header line.'
+        )
+    return [words(each) for each in table.headers].index(words(header))
+
+
+def _column(table: Table, header: str) -> Column:
+    return Column(_index(table, header), _KINDS[header], layout.COLUMN_UNITS[header])
+
+
+def _stored(column: Column, rows: Rows) -> Floats:
+    return rows.blank(
+        column.unit.to_si(rows.numbers[column.index]), lambda status: status not in layout.VALUE_STATUSES
+    )
+
+
+def _from_emf(
+    table: Table, series: Series, options: ReadOptions
+) -> tuple[list[Column], Callable[[Rows], Floats], str]:
+    if not _has(table, layout.EMF_COLUMN):
+        raise InputError(
+            f"{table.name}: there is no raw emf, so the type and the cold junction cannot be corrected.\n"
+            "Leave out --thermocouple and --cold-junction."
+        )
+    kind = thermocouples.thermocouple_type(options.thermocouple or series.thermocouple, "--thermocouple")
+    fixed = options.cold_junction or series.cold_junction
+    if fixed is None:
+        raise InputError(
+            f'{table.name}: the cold junction is not recorded.\nGive it, as in --cold-junction "0 degC".'
+        )
+    if not isinstance(fixed, str) and np.isnan(thermocouples.emf(kind, fixed)):
+        raise InputError(
+            f"--cold-junction: {fixed:g} K is outside the range of type {kind}.\nCheck its unit."
+        )
+    columns = [
+        _column(table, layout.EMF_COLUMN),
+        *([_column(table, layout.JUNCTION_COLUMN)] if isinstance(fixed, str) else []),
+    ]
+
+    def read(rows: Rows) -> Floats:
+        volts, *measured = (column.unit.to_si(rows.numbers[column.index]) for column in columns)
+        # An emf outside the range of the wrong type was flagged, but is good for the right one.
+        volts = rows.blank(
+            volts, lambda status: status in ("sensor_break", "busy") or status not in layout.STATUSES
+        )
+        return thermocouples.temperatures(kind, volts, measured[0] if isinstance(fixed, str) else fixed)
+
+    junction = "as measured" if isinstance(fixed, str) else f"at {fixed:g} K"
+    return columns, read, f"{layout.EMF_COLUMN} as type {kind}, cold junction {junction}"

@@ -1,0 +1,105 @@
+"""From the rows of one or more tables to blocks of readings."""
+
+import heapq
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.errors import Notice
+from acquisition.readers.clock import Clock
+from acquisition.readers.model import Block, Channel, Floats
+from acquisition.readers.rows import Faults, Rows, Wanted, read_rows
+from acquisition.readers.table import Table
+from acquisition.readers.timeline import Timeline, clock_seconds
+
+# Instruments write 9.9e37 and the like for an overload, and loggers a row of nines.
+_LIMITS: dict[Channel, tuple[float, float]] = {
+    "mass": (-1e4, 1e4),
+    "temperature": (1e-6, 5000),
+    "pressure": (-1e9, 1e9),
+}
+_NINES = (
+    -999.0,
+    -999.9,
+    -999.99,
+    *(sign * nines for sign in (1, -1) for nines in (9999, 9999.9, 9999.99, 99999, 999999)),
+)
+
+
+@dataclass(frozen=True)
+class Feed:
+    """One table of a log, and how its rows become readings in SI units."""
+
+    table: Table
+    wanted: Wanted
+    clock: Clock
+    channels: Mapping[Channel, Callable[[Rows], Floats]]
+    origin: float = 0.0
+    step: float = 0.0
+
+
+def without_nines(values: Floats) -> Floats:
+    """NaN for -999, 9999 and the like, unless the readings around it come near to it too."""
+    if not np.fmax.reduce(np.abs(values)) >= 999:
+        return values
+    nines = np.isin(values, _NINES)
+    for sentinel in np.unique(values[nines]):
+        if not (np.abs(values[~nines] / sentinel - 1) < 0.01).any():
+            values = np.where(values == sentinel, np.inf, values)
+    return values
+
+
+def read_blocks(feeds: Sequence[Feed], notices: list[Notice]) -> Iterator[Block]:
+    """The feeds' blocks, roughly in order of time. What they left out is added to ``notices`` at the end."""
+    return heapq.merge(*(_blocks(feed, notices) for feed in feeds), key=lambda block: block.time[0])
+
+
+def _blocks(feed: Feed, notices: list[Notice]) -> Iterator[Block]:
+    table, faults = feed.table, Faults()
+    timeline = Timeline(table, feed.clock, feed.origin, feed.step, faults)
+    kept = 0
+    for line, rows in read_rows(table, feed.wanted, faults):
+        lines = np.arange(line, line + rows.count)
+        values = {channel: read(rows) for channel, read in feed.channels.items()}
+        time = clock_seconds(feed.clock, rows)
+        usable = np.abs(time) < 1e12
+        if not usable.all():
+            _note_timeless(table, lines[~usable & np.isfinite(list(values.values())).any(axis=0)], faults)
+        if table.markers:
+            usable &= time >= 0
+        time, lines, values = _only(usable, time, lines, values)
+        if len(time):
+            time = timeline.elapsed(time, lines)
+            time, lines, values = _only(~np.isnan(time), time, lines, values)
+        kept += len(time)
+        faults.check_skipped(kept or feed.wanted.drop_torn)
+        for channel, value in values.items() if len(time) else ():
+            yield Block(channel, time, _possible(channel, value, lines, table, faults))
+    if table.expected_rows not in (None, kept):
+        cause = f"{table.name}: {kept:,} rows, where its header promises {table.expected_rows:,}"
+        faults.add("row_count", cause, "The export may be incomplete")
+    notices.extend(notice for notice in faults.notices() if notice not in notices)
+
+
+def _only(
+    keep: np.ndarray, time: Floats, lines: np.ndarray, values: dict[Channel, Floats]
+) -> tuple[Floats, np.ndarray, dict[Channel, Floats]]:
+    if keep.all():
+        return time, lines, values
+    return time[keep], lines[keep], {channel: value[keep] for channel, value in values.items()}
+
+
+def _note_timeless(table: Table, lines: np.ndarray, faults: Faults) -> None:
+    if len(lines):
+        faults.skip(f"{table.content.place(lines[0])}: the time is missing or is no valid time", len(lines))
+
+
+def _possible(channel: Channel, values: Floats, lines: np.ndarray, table: Table, faults: Faults) -> Floats:
+    low, high = _LIMITS[channel]
+    impossible = (values < low) | (values > high)
+    if not impossible.any():
+        return values
+    cause = f"{table.content.place(lines[impossible.argmax()])}: an error code or impossible value for the {channel}"
+    faults.add("sentinel_values", cause, "Left out", int(impossible.sum()))
+    return np.where(impossible, np.nan, values)

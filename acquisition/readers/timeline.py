@@ -1,0 +1,136 @@
+"""A clock's readings as elapsed time: across midnight, daylight-saving changes and small corrections."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from acquisition.errors import InputError
+from acquisition.readers.cells import read_number
+from acquisition.readers.clock import Clock
+from acquisition.readers.model import Floats
+from acquisition.readers.rows import Faults, Rows
+from acquisition.readers.stamps import DAY, stamp_seconds
+from acquisition.readers.table import Table
+
+HOUR = 3600.0
+# A computer's clock is set back by less than this when it is synchronised.
+_CORRECTION = 5.0
+# Time zones change their offset only on a quarter of an hour.
+_QUARTER = 900.0
+
+
+def wall_time(seconds: float) -> datetime:
+    return datetime(1970, 1, 1) + timedelta(seconds=seconds)
+
+
+def clock_seconds(clock: Clock, rows: Rows) -> Floats:
+    """What the clock showed in each row."""
+    if clock.number:
+        return rows.numbers[clock.number.index] * clock.number.unit.scale
+    parts = [
+        stamp_seconds(rows.stamps[index], clock.order or "dmy", clock.period == HOUR)
+        for index in clock.stamps
+    ]
+    return parts[0] if len(parts) == 1 else parts[0] // DAY * DAY + parts[1]
+
+
+def first_seconds(table: Table, clock: Clock, decimal: str) -> Floats:
+    """What the clock showed in the first rows."""
+    sample = [(line, row) for line, row in table.sample if len(row) == table.width]
+    numbers = {}
+    if clock.number:
+        index = clock.number.index
+        values = [read_number(row[index], decimal, table.content.place(line)) for line, row in sample]
+        numbers[index] = np.array(values, np.float64)
+    stamps = {
+        index: np.array([row[index].encode() for _, row in sample], np.bytes_) for index in clock.stamps
+    }
+    shown = clock_seconds(clock, Rows(len(sample), numbers, stamps)) if sample else np.empty(0)
+    return shown[(shown >= 0) if table.markers else np.isfinite(shown)]
+
+
+def to_utc(seconds: float, zone: ZoneInfo, fold: int = 0) -> float:
+    return wall_time(seconds).replace(tzinfo=zone, fold=fold).timestamp()
+
+
+@dataclass
+class Timeline:
+    """One pass over a table's times."""
+
+    table: Table
+    clock: Clock
+    origin: float  # the clock's reading, in UTC if it has a zone, at the start of the log
+    step: float  # the usual time between rows
+    faults: Faults
+    shown: float | None = None  # in the last row
+    shift: float = 0.0  # what has been added to the clock so far
+    latest: float = -np.inf
+
+    def elapsed(self, shown: Floats, lines: range | np.ndarray) -> Floats:
+        """Seconds from the origin, or NaN for a row whose time has been reached before."""
+        steps = np.diff(shown, prepend=shown[0] if self.shown is None else self.shown)
+        time = shown + (self.shift - self.origin)
+        if self.clock.zone:
+            self._leave_zone(time, shown, steps, self.clock.zone)
+        elif self.clock.stamps and not self.clock.universal:
+            for row in np.flatnonzero(np.abs(steps) > HOUR / 2):
+                if change := self._jump(shown[row] - steps[row], steps[row], lines[row]):
+                    time[row:] += change
+                    self.shift += change
+        self.shown = shown[-1]
+        if self.clock.dated:
+            time = time.round(6)  # seconds since 1970 carry no more digits
+        if time[0] >= self.latest and not (time[1:] < time[:-1]).any():
+            self.latest = time[-1]
+            return time
+        return self._without_repeats(time, lines)
+
+    def _leave_zone(self, time: Floats, shown: Floats, steps: Floats, zone: ZoneInfo) -> None:
+        quarters = shown // _QUARTER
+        starts = np.flatnonzero((np.diff(quarters, prepend=np.nan) != 0) | (steps < -_CORRECTION))
+        latest = self.latest
+        for start, end in zip(starts, [*starts[1:], len(time)], strict=True):
+            # An hour that comes twice is taken as its first passing, unless that has gone by.
+            early, late = (to_utc(shown[start], zone, fold) - self.origin for fold in (0, 1))
+            time[start:end] = (
+                shown[start:end] - shown[start] + (early if early >= latest - _CORRECTION else late)
+            )
+            latest = time[end - 1]
+
+    def _jump(self, before: float, step: float, line: int) -> float:
+        """What to add to the clock from here on, for a large step between two rows."""
+        change = 0.0
+        if self.clock.period and step < -self.clock.period / 2:
+            change, step = self.clock.period, step + self.clock.period
+        slack = max(3 * self.step, 2.0)
+        day = wall_time(before)
+        in_season = not self.clock.dated or (day.month in (3, 4, 9, 10, 11) and day.weekday() == 6)
+        # Clocks change on a Sunday, as they reach 1, 2, 3 or 4 in the morning.
+        on_the_hour = before % DAY < 4 * HOUR and HOUR - before % HOUR <= slack
+        if self.clock.period == HOUR or slack > HOUR / 2 or not (in_season and on_the_hour):
+            return change
+        for hour, direction in ((HOUR, "forward"), (-HOUR, "back")):
+            if 0 <= step - hour <= slack:
+                where = f"{self.table.content.place(line)}: the clock goes {direction} an hour"
+                self.faults.add(
+                    "clock_change", where, "Taken as daylight saving; --timezone makes that certain"
+                )
+                return change - hour
+        return change
+
+    def _without_repeats(self, time: Floats, lines: range | np.ndarray) -> Floats:
+        reached = np.maximum(np.maximum.accumulate(time), self.latest)
+        behind = reached - time
+        self.latest = reached[-1]
+        far = np.flatnonzero(behind > max(_CORRECTION, 2 * self.step))
+        if len(far):
+            zone = " If the clocks changed, pass --timezone." if self.clock.dated else ""
+            raise InputError(
+                f"{self.table.content.place(lines[far[0]])}: the time goes back by {behind[far[0]]:.6g} s.\n"
+                f"Put the oldest row first, and split the file where a new run starts.{zone}"
+            )
+        early = np.flatnonzero(behind)
+        self.faults.skip(f"{self.table.content.place(lines[early[0]])}: the time goes back", len(early))
+        return np.where(behind > 0, np.nan, time)

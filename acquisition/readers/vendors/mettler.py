@@ -1,0 +1,45 @@
+"""Mettler Toledo STARe: a report of several curves, or one bare table. Ts is the sample and Tr the programme."""
+
+import re
+from dataclasses import replace
+
+from acquisition.errors import Notice
+from acquisition.readers.content import Content
+from acquisition.readers.preamble import mass_in
+from acquisition.readers.table import SPACES, Table, table_at
+
+_CURVE_END = re.compile(rb"Results:|Curve Name:|Curve Values:|Texts:|Sample:")
+_MASS = re.compile(r"(?:y )?[Vv]alue \(([^\W\d]?g|%)\)")
+
+
+def read_report(content: Content, delimiter: str) -> Table | None:
+    if not any(line.lstrip('"').startswith("Curve Values:") for line in content.head):
+        return None
+    curves, masses, previous = [], [], ""
+    for index, line in enumerate(content.lines()):
+        if previous.startswith("Curve Values:"):
+            aligned = not content.delimiter and not re.search("[\t;,]", line.strip())
+            curves.append(table_at(content, SPACES if aligned else delimiter, index))
+        elif previous.startswith("Sample:") and (mass := re.search(r"\d+(?:[.,]\d+)? \w?g(?=\W*$)", line)):
+            masses.append(mass_in(mass[0]))
+        previous = line.lstrip('"')
+    weights = [curve for curve in curves if any(map(_MASS.fullmatch, curve.headers))]
+    weights = [curve for curve in weights if "%" not in curve.headers[-1]] or weights
+    if not curves:
+        return None
+    table = (weights or curves)[0]
+    several = Notice("column_assumed", f"{content.name}: of {len(weights)} weight curves, the first is used.")
+    return replace(
+        table,
+        format="mettler_stare",
+        headers=tuple(_MASS.sub(r"Weight (\1)", header) for header in table.headers),
+        end=_CURVE_END,
+        # Each curve is followed by its own sample.
+        initial_mass=masses[curves.index(table)] if len(masses) == len(curves) else None,
+        notices=(several,) if len(weights) > 1 else (),
+    )
+
+
+def read_table(table: Table) -> Table | None:
+    names = {header.partition(" (")[0] for header in table.headers}
+    return replace(table, format="mettler_stare_table") if {"Index", "Ts", "t"} <= names else None

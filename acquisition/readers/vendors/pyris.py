@@ -1,0 +1,41 @@
+"""PerkinElmer Pyris: names split over two rows and without units, steps between the rows, a footer after them."""
+
+import re
+from itertools import zip_longest
+
+from acquisition.errors import Notice
+from acquisition.readers.content import Content
+from acquisition.readers.preamble import sample_mass, stated
+from acquisition.readers.table import Table, split, trimmed
+
+_FOOTER = re.compile(rb"CALIBRATION|NEWPAGE|PROFILE VALUES|REGISTER READOUTS")
+_UNITS = {"Time": "min", "Weight": "mg", "Temperature": "°C"}
+
+
+def read(content: Content, delimiter: str) -> Table | None:
+    head = content.head
+    steps = (index + 1 for index, text in enumerate(head[:-2]) if re.match(r'"?\d+\) ?(TGA|STA|DSC)', text))
+    line = next((index for index in steps if "Time" in split(head[index], delimiter)), None)
+    if line is None:
+        return None
+    above, rows = head[:line], (split(head[line], delimiter), split(head[line + 1], delimiter))
+    names = trimmed([" ".join(pair).strip() for pair in zip_longest(*rows, fillvalue="")])
+    units = [_UNITS.get(name.rpartition(" ")[2]) for name in names]
+    total = stated(above, "Total Points in Run") or ""
+    gas = re.search(r"(?:Switch the Gas to|Purge Gas:)\s+(\w+)", "\n".join(above))
+    baseline = Notice(
+        "baseline_not_subtracted", f"{content.name}: the weight is read without its baseline subtracted."
+    )
+    return Table(
+        content,
+        delimiter,
+        tuple(f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)),
+        line + 2,
+        header_rows=rows,
+        format="perkinelmer_pyris",
+        end=_FOOTER,
+        expected_rows=int(total) if total.isdecimal() else None,
+        initial_mass=sample_mass(above),
+        purge_gas=gas[1] if gas else "unnamed gas" if any("Purge Flow" in name for name in names) else None,
+        notices=(baseline,) if stated(above, "Baseline Filename") else (),
+    )
