@@ -6,14 +6,15 @@ The CSV files are UTF-8 with a header line. A last line without its newline is t
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from acquisition.errors import InputError, suggestion
-from acquisition.text import read_toml
+from acquisition.errors import InputError, check_version, suggestion
+from acquisition.text import find_encoding, read_start, read_text, read_toml
 from acquisition.thermocouples import thermocouple_type
 from acquisition.units import ZERO_CELSIUS, Unit, parse_quantity
 
@@ -88,7 +89,7 @@ class Run:
     """What run.toml says."""
 
     folder: Path
-    started: datetime
+    started: datetime | None
     series: tuple[Series, ...]
     identities: Mapping[str, str]  # instrument -> its own answer, or else its protocol
     stated: Mapping[str, str]  # the rig's [run] keys, and its [uncertainty] keys as u_mass and so on
@@ -111,16 +112,6 @@ def check_name(name: str, where: str) -> None:
         raise InputError(
             f'{where}: "{name}" cannot name an instrument, because its file is named after it.\n'
             'Choose another name of letters, digits, "_" and "-".'
-        )
-
-
-def check_version(found: object, known: int, where: str) -> None:
-    if type(found) is not int or found < 1:
-        raise InputError(f'{where}: "{found}" is not a format version.\nIt should read: version = {known}')
-    if found > known:
-        raise InputError(
-            f"{where}: its format is version {found}, and this evaplab reads up to version {known}.\n"
-            "Upgrade evaplab."
         )
 
 
@@ -152,44 +143,60 @@ def is_run_folder(path: Path) -> bool:
     return (path / RUN_FILE).is_file()
 
 
+def _by_headers(folder: Path, names: Collection[str]) -> dict[str, dict[str, str]]:
+    """What each instrument measures, for a folder that another program laid out."""
+    recorded = {}
+    for path in sorted(folder.glob("*.csv")):
+        if path.name != EVENTS_FILE and (path.stem in names or not names):
+            start = read_start(path, 1024)
+            header = start.decode(find_encoding(start, path.name), "replace").partition("\n")[0]
+            for measures, column in [*VALUE_COLUMNS.items(), ("temperature", EMF_COLUMN)]:
+                if column in header:
+                    recorded[path.stem] = {"measures": measures}
+    return recorded
+
+
 def read_run(folder: Path) -> Run:
     path = folder / RUN_FILE
     if not is_run_folder(folder):
         raise InputError(f"{folder}: there is no {RUN_FILE} here.\nGive a folder that `evaplab log` wrote.")
     document = read_toml(path)
-    check_version(document.get("version"), VERSION, str(path))
+    check_version(document.get("version", VERSION), VERSION, path)
     try:
-        instruments, recorded = document["instruments"], document["recorded"]
+        recorded = document.get("recorded") or _by_headers(folder, document.get("instruments", {}))
+        instruments = {name: {} for name in recorded} | document.get("instruments", {})
         series = tuple(
             describe_series(name, table["measures"], instruments, f"{path}, instruments.{name}")
             for name, table in recorded.items()
         )
-        for each in series:
-            VALUE_COLUMNS[each.measures]
+        if unknown := {each.measures for each in series} - VALUE_COLUMNS.keys():
+            raise KeyError(*unknown)
         identities = {
-            name: str(table.get("identity") or instruments[name]["protocol"])
+            name: str(table.get("identity") or instruments[name].get("protocol", "not known"))
             for name, table in recorded.items()
         }
         stated = {key: str(value) for key, value in document.get("run", {}).items()}
         stated |= {f"u_{key}": str(value) for key, value in document.get("uncertainty", {}).items()}
-        started = document["started"].astimezone(UTC)
-    except (KeyError, TypeError, AttributeError) as error:
+        started = datetime.fromisoformat(str(document["started"])) if "started" in document else None
+    except InputError:
+        raise
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
         raise InputError(f"{path}: it is damaged ({error!r}).\nRestore it from a copy.") from None
+    started = started and started.replace(tzinfo=started.tzinfo or UTC).astimezone(UTC)
     simulated = "simulation" in document or any(SIMULATOR in each for each in identities.values())
     return Run(folder, started, series, identities, stated, simulated, document)
 
 
 def read_events(folder: Path) -> list[Event]:
-    """Every whole line of events.csv. A damaged line is skipped: the readings do not depend on it."""
+    """The events, even if a spreadsheet has saved them. A line that is too damaged to read is skipped."""
     path = folder / EVENTS_FILE
-    lines = path.read_bytes().decode("utf-8", "replace").split("\n")[1:-1] if path.is_file() else []
+    header, *lines = read_text(path).split("\n") if path.is_file() else [""]
+    delimiter = max(",;\t", key=header.count)
     events = []
     for line in lines:
-        try:
-            time, instrument, kind, detail = next(csv.reader([line]))
-            events.append(Event(float(time), instrument, kind, detail))
-        except (ValueError, csv.Error):
-            continue
+        with suppress(ValueError, csv.Error):
+            time, instrument, kind, *detail = next(csv.reader([line], delimiter=delimiter))
+            events.append(Event(float(time.replace(",", ".")), instrument, kind, delimiter.join(detail)))
     return events
 
 

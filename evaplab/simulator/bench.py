@@ -1,0 +1,97 @@
+"""Which instruments watch an experiment, and the rig file that describes them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from acquisition import thermocouples
+from acquisition.errors import InputError, suggestion
+from acquisition.units import ZERO_CELSIUS
+from evaplab.simulator.physics import Experiment
+from evaplab.simulator.speakers import BALANCES, THERMOMETERS
+
+THERMOCOUPLE = "S"
+
+
+@dataclass(frozen=True)
+class Bench:
+    balance: str = "mt_sics"
+    thermometer: str = "scpi"
+    gauge: bool = False
+    stream: bool = False  # the balance prints by itself
+    interval: float = 5.0  # in the run's time
+    speed: float = 1.0
+    faults: tuple[str, ...] = ()
+
+    @property
+    def protocols(self) -> dict[str, str]:
+        return {"balance": self.balance, "thermocouple": self.thermometer} | (
+            {"gauge": "tpg"} if self.gauge else {}
+        )
+
+    def streams(self, name: str) -> bool:
+        return self.protocols[name] == "line" or (name == "balance" and self.stream)
+
+    def check(self, experiment: Experiment) -> None:
+        for flag, choices in (("balance", BALANCES), ("thermometer", THERMOMETERS)):
+            if (typed := getattr(self, flag)) not in choices:
+                raise InputError(f'--{flag}: "{typed}" is not simulated.\n{suggestion(typed, choices)}')
+        hottest = max(temperature for temperature, _ in experiment.holds)
+        if self.thermometer == "scpi" and math.isnan(thermocouples.emf(THERMOCOUPLE, hottest + 1)):
+            raise InputError(
+                f"{hottest - ZERO_CELSIUS:.0f} °C is beyond the simulated type {THERMOCOUPLE} thermocouple.\n"
+                "Add --thermometer modbus."
+            )
+
+
+def _figure(value: float) -> float:
+    return float(f"{value:.7g}")
+
+
+def _truth(experiment: Experiment, bench: Bench) -> dict[str, Any]:
+    kelvin = np.array([temperature for temperature, _ in experiment.holds])
+    line = experiment.line()
+    return {
+        "log_factor": experiment.log_factor,
+        "pressure_source": experiment.pressure_source,
+        **({"A_K": _figure(line[0]), "B_Pa": _figure(line[1])} if line else {}),
+        "temperature_K": [_figure(each) for each in kelvin],
+        "pressure_Pa": [_figure(each) for each in 10 ** experiment.log_pressure(kelvin)],
+        "rate_kg_s": [_figure(each) for each in experiment.rate(kelvin)],
+        "duration_s": _figure(experiment.duration),
+        "noise_kg": _figure(experiment.noise),
+        "drift_kg_s": _figure(experiment.drift),
+        "seed": experiment.seed,
+        "faults": list(bench.faults),
+    }
+
+
+def rig_document(experiment: Experiment, bench: Bench, ports: Mapping[str, str]) -> dict[str, Any]:
+    extras: dict[str, dict[str, str]] = {
+        "sbi": {"unit": "g"},
+        "scpi": {"thermocouple": THERMOCOUPLE, "cold_junction": "0 degC"},
+        "bisynch": {"unit": "degC"},
+    }
+    return {
+        "run": {
+            "substance": experiment.substance,
+            "area": f"{experiment.area * 1e4:.7g} cm2",
+            "molar_mass": f"{experiment.molar_mass * 1e3:.7g} g/mol",
+            "initial_mass": f"{experiment.initial_mass * 1e3:.7g} g",
+            "apparatus": "simulated furnace",
+        },
+        "instruments": {
+            name: {
+                "protocol": protocol,
+                "port": ports[name],
+                **({"stream": True} if bench.streams(name) else {}),
+                "interval": f"{bench.interval:g} s",
+                **extras.get(protocol, {}),
+            }
+            for name, protocol in bench.protocols.items()
+        },
+        "simulation": {"speed": bench.speed, "truth": _truth(experiment, bench)},
+    }
