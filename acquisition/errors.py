@@ -28,3 +28,16 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if nearest:
         return f'Did you mean "{by_folded[nearest[0]]}"?'
     return f"Choose from: {', '.join(by_folded.values())}."
+
+
+def check_version(found: object, newest: int, where: object) -> None:
+    """Refuse a stored file whose format version this release does not know."""
+    if isinstance(found, bool) or not isinstance(found, int) or found < 1:
+        raise InputError(
+            f"{where}: its version, {found!r}, is not a whole number from 1 up.\nWrite version {newest}."
+        )
+    if found > newest:
+        raise InputError(
+            f"{where}: it has format version {found}, and this evaplab reads up to {newest}.\n"
+            "It was written by a newer evaplab: upgrade to open it."
+        )

@@ -51,7 +51,7 @@ def quantity(number: Real) -> Quantity:
     for influence in reporting.budget(number, trim=0):
         if influence.u > 1e-9 * u:
             parts[influence.label] = math.hypot(parts.get(influence.label, 0.0), influence.u)
-    dof = float(number.df)
+    dof = max(1.0, float(number.df))
     k = float(stdtrit(min(dof, 1e9), 0.975))
     budget = tuple(sorted(parts.items(), key=lambda part: -part[1]))
     return Quantity(value, u, value - k * u, value + k * u, dof, k, budget)

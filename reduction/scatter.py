@@ -1,0 +1,66 @@
+"""How much points scatter beyond their stated uncertainties, and the weights that follow."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from acquisition.readers.model import Floats
+
+
+@dataclass(frozen=True)
+class Weighting:
+    weights: Floats  # they add up to 1
+    scatter: float  # standard deviation of a point beyond its stated uncertainty
+    dof: float  # of ``scatter``; 0 when there are too few points to judge it
+    weighted: bool  # False when some point has no uncertainty of its own, so that all count alike
+
+
+def _split(components: Sequence[Mapping[Hashable, float]]) -> tuple[Floats, Floats]:
+    """Each point's own variance, and a column for each error that several points share."""
+    users = Counter(error for point in components for error in point)
+    shared = [error for error, count in users.items() if count > 1]
+    own = [sum(u * u for error, u in point.items() if users[error] == 1) for point in components]
+    columns = [[point.get(error, 0.0) for error in shared] for point in components]
+    return np.array(own, dtype=float), np.array(columns, dtype=float)
+
+
+def _chi_square(design: Floats, y: Floats, variances: Floats, shared: Floats) -> float:
+    """The generalised χ² of the fit. Each shared error is one more unknown, observed to be 0 ± 1."""
+    count = shared.shape[1]
+    root = np.sqrt(variances)
+    priors = np.hstack([np.zeros((count, design.shape[1])), np.eye(count)])
+    matrix = np.vstack([np.hstack([design, shared]) / root[:, None], priors])
+    target = np.concatenate([y / root, np.zeros(count)])
+    residuals = target - matrix @ np.linalg.lstsq(matrix, target)[0]
+    return float(residuals @ residuals)
+
+
+def weigh(design: Floats, y: Floats, components: Sequence[Mapping[Hashable, float]]) -> Weighting:
+    """Weights for the linear model ``design``, given the effect of each error on each point's residual.
+
+    The scatter is the one that brings χ² down to its degrees of freedom: Paule and Mandel, J. Res. Natl.
+    Bur. Stand. 87, 377 (1982). With no stated uncertainty this is ordinary least squares.
+    """
+    own, shared = _split(components)
+    dof = len(y) - design.shape[1]
+    y = y - design @ np.linalg.lstsq(design, y)[0]
+    plain = float(y @ y) / dof if dof else 0.0
+    excess = 0.0
+    if plain > 1e-28:
+
+        def surplus(log_excess: float) -> float:
+            return float(_chi_square(design, y, own + plain * np.exp(log_excess), shared) - dof)
+
+        if surplus(-20.0) > 0:
+            excess = plain * float(np.exp(brentq(surplus, -20.0, 1.0, xtol=1e-13)))
+    weighted = bool(own.all())
+    weights = 1 / (own + excess) if weighted else np.ones(len(y))
+    weights /= weights.sum()
+    # The excess is a difference of two variances. By Satterthwaite's rule it has fewer degrees of freedom
+    # the smaller its share is, which keeps the whole from claiming more than the residuals have.
+    # The floor lets the coverage factor grow smoothly from the case of no excess.
+    share = excess / float(weights @ own + excess) if excess else 1.0
+    return Weighting(weights, excess**0.5, max(0.1, dof * share**2) if dof else 0.0, weighted)
