@@ -1,0 +1,242 @@
+"""Combine reference runs into one factor."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from acquisition.errors import Notice
+from calibration.constancy import LEVEL, Breakdown, by_group, by_temperature, grubbs_outlier
+from calibration.standards import Reference, References, reference_for
+from calibration.stored import SharedError
+from reduction.montecarlo import MonteCarlo, cross_check
+from reduction.points import Point, observe, unstated_sources
+from reduction.premises import check_premises
+from reduction.quantity import Quantity, Real, power_of_ten, quantity
+from reduction.regression import Regression, fit_mean
+from reduction.result import optional
+from reduction.uncertainty import REFERENCE, Ledger, value_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunResult:
+    run: str
+    substance: str
+    temperature: float | None
+    surface: str | None
+    note: str | None
+    excluded: str | None
+    flux: float | None = None
+    reference_pressure: float | None = None
+    log_factor: Quantity | None = None
+
+    @property
+    def used(self) -> bool:
+        return self.excluded is None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "run": self.run,
+            "substance": self.substance,
+            "temperature_K": self.temperature,
+            "surface": self.surface,
+            "flux_kg_m2_s": self.flux,
+            "reference_pressure_Pa": self.reference_pressure,
+            "log_factor": self.log_factor.value if self.log_factor else None,
+            "u_log_factor": self.log_factor.u if self.log_factor else None,
+            "used": self.used,
+            "reason": self.excluded,
+            "note": self.note,
+        }
+
+
+@dataclass(frozen=True)
+class Standard:
+    substance: str
+    source: str
+    u_fraction: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Combined:
+    log_factor: Quantity
+    factor: Quantity
+    runs: tuple[RunResult, ...]
+    standard_deviation: float | None  # of the runs that were used
+    weighted: bool
+    lowest: float
+    highest: float
+    standards: tuple[Standard, ...]
+    shared_errors: tuple[SharedError, ...]
+    breakdown: tuple[Breakdown, ...]
+    not_stated: tuple[str, ...]
+    monte_carlo: MonteCarlo | None
+    warnings: tuple[Notice, ...]
+
+    @property
+    def s(self) -> float:
+        """The share of evaporated molecules that return."""
+        return 1 - self.factor.value
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "log_factor": self.log_factor.to_dict(),
+            "factor": self.factor.to_dict(),
+            "s": self.s,
+            "runs": [run.to_dict() for run in self.runs],
+            "standard_deviation": self.standard_deviation,
+            "weighted": self.weighted,
+            "min_temperature_K": self.lowest,
+            "max_temperature_K": self.highest,
+            "standards": [vars(standard).copy() for standard in self.standards],
+            "shared_errors": [vars(error).copy() for error in self.shared_errors],
+            "breakdown": [breakdown.to_dict() for breakdown in self.breakdown],
+            "not_stated": list(self.not_stated),
+            "monte_carlo": optional(self.monte_carlo),
+            "warnings": [vars(notice).copy() for notice in self.warnings],
+        }
+
+
+def _run_factor(point: Point, reference: Reference, ledger: Ledger) -> tuple[Real, Real, Real]:
+    """A run's log F, flux and log reference pressure."""
+    seen = observe(point, ledger)
+    known = reference.log_pressure(seen.temperature, ledger)
+    return seen.log_apparent - known, seen.flux, known
+
+
+def _run_result(point: Point, reference: Reference | None, scatter: Real, ledger: Ledger) -> RunResult:
+    log_factor, flux, known = _run_factor(point, reference, ledger) if reference else (None, None, None)
+    return RunResult(
+        run=point.run,
+        substance=point.substance.formula,
+        temperature=point.temperature.value if point.temperature else None,
+        surface=point.surface,
+        note=point.note,
+        excluded=point.excluded,
+        flux=value_of(flux) if reference else None,
+        reference_pressure=10 ** value_of(known) if reference else None,
+        log_factor=quantity(log_factor + scatter) if reference else None,
+    )
+
+
+def _shared_errors(
+    used: Sequence[tuple[Point, Reference]], mean: Real, ledger: Ledger
+) -> tuple[SharedError, ...]:
+    readings = {
+        (reading.source, reading.key): reading
+        for point, reference in used
+        for reading in (point.offset, reference.error)
+        if reading.u
+    }
+    return tuple(
+        SharedError(source, None if key is None else str(key), reading.u or 0.0, ledger.effect(reading, mean))
+        for (source, key), reading in readings.items()
+    )
+
+
+def _constancy(runs: Sequence[RunResult], mean: Regression) -> tuple[tuple[Breakdown, ...], list[Notice]]:
+    values = np.array([run.log_factor.value for run in runs if run.log_factor])
+    weights = mean.weighting.weights
+    breakdown = (
+        by_group("substance", [run.substance for run in runs], values, weights),
+        by_group("surface", [run.surface or "not stated" for run in runs], values, weights),
+        by_temperature(np.array([run.temperature for run in runs]), values, weights),
+    )
+    notices = [
+        Notice(
+            "factor_not_constant",
+            f"The factor depends on the {found.by} ({found.test}, p = {found.p_value:.2g}), "
+            "though the method assumes that it does not.",
+        )
+        for found in breakdown
+        if found.constant is False
+    ]
+    if outlier := grubbs_outlier(values, weights):
+        index, statistic, critical = outlier
+        message = (
+            f"Run {runs[index].run} is an outlier by Grubbs' two-sided test at {LEVEL:.0%} "
+            f"(G = {statistic:.3f}, above {critical:.3f}). It is still in the mean. If you know a cause, "
+            f'leave it out with --exclude "{runs[index].run}=REASON".'
+        )
+        notices.append(Notice("outlier", message))
+    return breakdown, notices
+
+
+def _mean_notices(log_factor: Quantity, used: Sequence[Point], weighted: bool) -> list[Notice]:
+    notices = []
+    if len(used) == 1:
+        message = "The factor rests on one run, so its scatter is unknown and not in its uncertainty."
+        notices.append(Notice("no_scatter", message))
+    if not weighted and any(point.amount and point.amount.u for point in used):
+        notices.append(
+            Notice("unweighted", "Some runs have no uncertainty of their own, so all count alike.")
+        )
+    if log_factor.value > 0:
+        message = (
+            "The factor is above 1, faster than free evaporation. Check the area, the units and the standard."
+        )
+        notices.append(Notice("factor_above_one", message))
+    return notices
+
+
+def combine(
+    points: Sequence[Point], choice: References, trials: int | None = None, seed: int = 0
+) -> Combined:
+    """At least one of ``points`` is usable and not excluded."""
+    notices: list[Notice] = []
+    references: Mapping[int, Reference] = {
+        index: reference_for(point, choice, notices) for index, point in enumerate(points) if point.usable
+    }
+    used = {
+        index: (points[index], reference)
+        for index, reference in references.items()
+        if not points[index].excluded
+    }
+
+    def solve(errors: Ledger) -> Regression:
+        return fit_mean([_run_factor(*pair, errors)[0] for pair in used.values()], errors, "mean")
+
+    ledger = Ledger()
+    mean = solve(ledger)
+    scatter = dict(zip(used, mean.point_scatter, strict=True))
+    runs = [
+        _run_result(point, references.get(index), scatter.get(index, 0.0), ledger)
+        for index, point in enumerate(points)
+    ]
+    used_runs, used_points = [runs[index] for index in used], [points[index] for index in used]
+    temperatures = [run.temperature for run in used_runs if run.temperature]
+    values = [run.log_factor.value for run in used_runs if run.log_factor]
+    log_factor = quantity(mean.intercept)
+    breakdown, findings = _constancy(used_runs, mean)
+    notices += findings + _mean_notices(log_factor, used_points, mean.weighting.weighted)
+    notices += check_premises(
+        list(zip(used_points, temperatures, [run.reference_pressure for run in used_runs], strict=True))
+    )
+    standards = dict.fromkeys(
+        Standard(point.substance.formula, reference.equation.source, reference.equation.u_fraction)
+        for point, reference in used.values()
+    )
+    monte_carlo = None
+    if trials is not None:
+        monte_carlo = cross_check(
+            lambda errors: {"log(1−s)": solve(errors).intercept}, ledger, len(used), trials, seed
+        )
+    return Combined(
+        log_factor=log_factor,
+        factor=power_of_ten(mean.intercept),
+        runs=tuple(runs),
+        standard_deviation=float(np.std(values, ddof=1)) if len(values) > 1 else None,
+        weighted=mean.weighting.weighted,
+        lowest=min(temperatures),
+        highest=max(temperatures),
+        standards=tuple(standards),
+        shared_errors=_shared_errors(list(used.values()), mean.intercept, ledger),
+        breakdown=breakdown,
+        not_stated=(
+            *unstated_sources(used_points),
+            *([REFERENCE] if any(standard.u_fraction is None for standard in standards) else []),
+        ),
+        monte_carlo=monte_carlo,
+        warnings=tuple(notices),
+    )

@@ -1,0 +1,111 @@
+"""The known vapor pressures that reference runs are compared with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from math import log10
+
+from acquisition.errors import InputError, Notice
+from calibration.equations import ReferenceEquation
+from reduction.constants import LN10
+from reduction.points import Point
+from reduction.quantity import Real
+from reduction.substances.literature import alcock
+from reduction.uncertainty import REFERENCE, Ledger, Reading
+
+MMHG = 133.322387415
+REFERENCE_DATA = ("alcock", "egerton")
+TABLE = "the table's own reference pressures"
+
+# A in K, B for mmHg, and the melting point in K, since both equations are for the solid.
+_EGERTON = {"Zn": (7070.0, 9.41, 692.677), "Cd": (5940.0, 9.02, 594.219)}
+_EGERTON_SOURCE = "Egerton, Phil. Mag. 33, 33 (1917), as fitted by Pilling, Phys. Rev. 18, 362 (1921)"
+
+
+@dataclass(frozen=True)
+class References:
+    """The user's choice of reference data."""
+
+    data: str | None = None
+    equations: Mapping[str, ReferenceEquation] = field(default_factory=dict)  # by formula
+    u_fraction: float | None = None
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The known pressure for one run."""
+
+    equation: ReferenceEquation
+    error: Reading  # in log p, common to the standard's runs
+
+    def log_pressure(self, temperature: Real, ledger: Ledger) -> Real:
+        return self.equation.log_pressure(temperature) + ledger.read(self.error)
+
+
+def _egerton(point: Point) -> ReferenceEquation:
+    if point.substance.formula not in _EGERTON:
+        raise InputError(
+            f"{point.where}: Egerton's equations cover zinc and cadmium, not {point.substance.name}.\n"
+            "Use --reference-data alcock, or give your own with --reference-equation."
+        )
+    a, b, melting_point = _EGERTON[point.substance.formula]
+    return ReferenceEquation(_EGERTON_SOURCE, lambda t: b + log10(MMHG) - a / t, 0.0, melting_point)
+
+
+def _alcock(point: Point, temperature: float) -> ReferenceEquation | None:
+    found = alcock(point.substance, temperature)
+    if found is None:
+        return None
+    return ReferenceEquation(
+        f"{found.source}, {found.phase}", found.log_pressure, found.lowest, found.highest
+    )
+
+
+def _tabulated(pressure: Reading, temperature: float, curve: ReferenceEquation | None) -> ReferenceEquation:
+    """A pressure that was looked up at the measured temperature is off when that temperature is."""
+
+    def log_pressure(true_temperature: Real) -> Real:
+        shift = curve.log_pressure(true_temperature) - curve.log_pressure(temperature) if curve else 0.0
+        return log10(pressure.value) + shift
+
+    return ReferenceEquation(TABLE, log_pressure, u_fraction=pressure.u and pressure.u / pressure.value)
+
+
+def _equation(
+    point: Point, kelvin: Reading, references: References, notices: list[Notice]
+) -> ReferenceEquation:
+    if point.substance.formula in references.equations:
+        return references.equations[point.substance.formula]
+    if references.data == "egerton":
+        return _egerton(point)
+    equation = _alcock(point, kelvin.value)
+    if point.reference_pressure and references.data is None:
+        if equation is None and (kelvin.u or point.offset.u):
+            message = (
+                f"No equation is known for {point.substance.name}, so the budget lacks the effect of a "
+                "temperature error on its reference pressure. Give one with --reference-equation."
+            )
+            notices.append(Notice("reference_slope_unknown", message))
+        return _tabulated(point.reference_pressure, kelvin.value, equation)
+    if equation is None:
+        raise InputError(
+            f"{point.where}: Alcock has no equation for {point.substance.name} at {kelvin.value:.0f} K.\n"
+            "Add a column such as reference_pressure_Pa, or pass --reference-equation."
+        )
+    return equation
+
+
+def reference_for(point: Point, references: References, notices: list[Notice]) -> Reference:
+    assert point.temperature
+    equation = _equation(point, point.temperature, references, notices)
+    kelvin = point.temperature.value
+    if not point.excluded and not equation.lowest <= kelvin <= equation.highest:
+        span = f"{equation.lowest:.0f} to" if equation.lowest else "up to"
+        message = (
+            f"Run {point.run} at {kelvin:.1f} K is outside the range of its reference equation "
+            f"({span} {equation.highest:.0f} K; {equation.source})."
+        )
+        notices.append(Notice("reference_out_of_range", message))
+    if equation.u_fraction is None:
+        equation = replace(equation, u_fraction=references.u_fraction)
+    u = equation.u_fraction and equation.u_fraction / LN10
+    return Reference(equation, Reading(0.0, u, REFERENCE, point.substance.formula))
