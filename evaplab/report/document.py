@@ -53,3 +53,4 @@ class Document:
     sections: Sequence[Section]
     subtitle: str = ""
     signature: bool = False
+    stamp: str = ""  # a caution, such as "Simulated data", for every page and figure

@@ -32,8 +32,7 @@ def _rounded(values: list[float], u: float) -> tuple[list[str], str]:
     decimals = 1 - int(f"{u:.1e}".partition("e")[2])
     exponent = math.floor(math.log10(max(u, *map(abs, values))))
     if -4 <= exponent < 6:
-        # Whole numbers keep their last digit: 9791 ± 586 hides nothing that 9790 ± 590 would show.
-        return [_fixed(value, max(decimals, 0)) for value in values], ""
+        return [_fixed(value, decimals) for value in values], ""
     return [_fixed(value / 10.0**exponent, decimals + exponent) for value in values], f"e{exponent}"
 
 
