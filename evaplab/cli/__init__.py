@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from acquisition.errors import EvaplabError, InputError
-from evaplab.cli import acquire, analyse, predict
+from evaplab.cli import acquire, analyse, archive, predict
 from evaplab.cli.output import tell
 from evaplab.version import __version__
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (analyse, predict, acquire):
+for _module in (analyse, archive, predict, acquire):
     for _command in _module.COMMANDS:
         app.command()(_command)
 

@@ -1,0 +1,98 @@
+"""One study of a batch, as a worker runs it."""
+
+import json
+import signal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from acquisition.errors import EvaplabError
+from evaplab.files import write_json
+from evaplab.reducing import reduce_and_save
+from evaplab.study import NAME, read_study
+
+Outcome = dict[str, Any]
+
+_COMPARED = ("A_K", "B_Pa", "enthalpy_J_mol")
+_DONE = "comparison.json"
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str  # the study's path under the batch's root
+    study: Path
+    out: Path
+    calibration: Path | None
+    reports: bool
+
+    @property
+    def folder(self) -> Path:
+        return self.out / (Path(self.name).parent if self.study.name == NAME else self.name)
+
+
+def ignore_interrupts() -> None:
+    """Ctrl-C is for the main process, which lets its workers finish the studies at hand."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def finished_outcome(task: Task) -> Outcome | None:
+    """The outcome is written last, so a study that was cut short has none and is done again."""
+    try:
+        return dict(json.loads((task.folder / _DONE).read_text(encoding="utf-8")))
+    except (OSError, ValueError):
+        return None
+
+
+def _values(result: Mapping[str, Any]) -> dict[str, dict[str, float | None]]:
+    return {
+        fit["phase"]: {name: fit[name] and fit[name]["value"] for name in _COMPARED} for fit in result["fits"]
+    }
+
+
+def _old_values(task: Task) -> dict[str, dict[str, float | None]]:
+    """From the result stored beside the study or, failing that, from the study as it stands."""
+    if task.study.name == NAME:
+        try:
+            return _values(json.loads(task.study.with_name("result.json").read_text(encoding="utf-8")))
+        except (OSError, ValueError, KeyError, TypeError):
+            pass
+    try:
+        return _values(reduce_and_save([task.study], {}, None).to_dict())
+    except EvaplabError:
+        return {}
+
+
+def _compare(task: Task) -> Outcome:
+    recorded = read_study(task.study).options
+    # A Knudsen cell or a relative study never rested on a calibration, so a new one does not apply to it.
+    applies = task.calibration and {"calibration", "log_factor"} & recorded.keys()
+    options = {"calibration": task.calibration} if applies else {}
+    result = reduce_and_save(
+        [task.study], options, task.folder, overwrite=True, reports=task.reports
+    ).to_dict()
+    if task.calibration and not applies:
+        message = "This study uses no calibration, so it was repeated with its own factor."
+        result["warnings"].append({"code": "calibration_not_applied", "message": message})
+    ages = {"old": _old_values(task), "new": _values(result)}
+    fits = [
+        {"phase": phase}
+        | {f"{age}_{name}": ages[age].get(phase, {}).get(name) for name in _COMPARED for age in ages}
+        for phase in ages["new"] | ages["old"]
+    ]
+    return {"substance": result["substance"], "fits": fits, "warnings": result["warnings"]}
+
+
+def _run(task: Task) -> Outcome:
+    outcome: Outcome = {"study": task.name, "substance": None, "fits": [], "warnings": [], "error": None}
+    try:
+        outcome |= _compare(task)
+        write_json(outcome, task.folder / _DONE)
+    except Exception as error:  # whatever is wrong with one study, the others go on
+        message = str(error) if isinstance(error, EvaplabError) else f"{type(error).__name__}: {error}"
+        outcome["error"] = " ".join(message.split())
+    return outcome
+
+
+def run_tasks(tasks: Sequence[Task]) -> list[Outcome]:
+    return [_run(task) for task in tasks]
