@@ -1,6 +1,6 @@
 """Write reduction/substances/data/substances.json from the ``chemicals`` package.
 
-    python scripts/make_substances.py
+    python -m scripts.make_substances
 
 The table is shipped so that a run on a metal or salt need not load ``chemicals``, and so that upgrading it
 moves nobody's result. Entries that fail a cross-check are left out, and listed.
@@ -104,9 +104,11 @@ def melt_volume(metal: Substance) -> dict[str, Sourced]:
     return values | ({"expansion": Sourced(slope / density, source)} if slope else {})
 
 
-def perry(cas: str, phase: str, temperature: float) -> float | None:
+def perry(formula: str, phase: str, temperature: float) -> float | None:
     """Heat capacity in J/(mol K), if Perry's equation for the phase comes within 10 % of the temperature."""
-    row = heat_capacity.Cp_dict_PerryI.get(cas, {}).get(phase)
+    # By formula, since the table files several metals under a wrong CAS number.
+    rows = (phases.get(phase) for phases in heat_capacity.Cp_dict_PerryI.values())
+    row = next((row for row in rows if row and row["Formula"] == formula), None)
     if (
         not row
         or not row["Tmin"]
@@ -126,12 +128,13 @@ def perry(cas: str, phase: str, temperature: float) -> float | None:
 def liquid_heat_capacity(metal: Substance) -> Sourced | None:
     if table := heat_capacity.Cp_dict_JANAF_liquid.get(metal.cas):
         return Sourced(float(np.interp(metal.melting_point.value, *table)), JANAF)
-    value = perry(metal.cas, "l", metal.melting_point.value)
+    value = perry(metal.formula, "l", metal.melting_point.value)
     return Sourced(value, PERRY) if value else None
 
 
-def debye_enthalpy(entropy: float) -> float:
-    """H(298.15 K) − H(0 K) of the Debye solid that has this entropy at 298.15 K."""
+def cold_enthalpy(metal: Substance) -> float:
+    """H(298.15 K) − H(0 K) of the Debye solid that has the metal's entropy at 298.15 K."""
+    entropy = cell(heat_capacity.CRC_standard_data, metal.cas, "S0s")
 
     def debye(x: float) -> float:
         return 3 * quad(lambda t: t**3 / np.expm1(t), 0, x)[0] / x**3
@@ -150,11 +153,11 @@ def solid_enthalpy(metal: Substance) -> Sourced | None:
     if liquid := fluid(metal.cas, "l"):
         heat = liquid.at(janaf_melting_point(metal.cas))[0] - metal.fusion_enthalpy.value
         source = JANAF
-    elif perry(metal.cas, "c", ROOM) and perry(metal.cas, "c", melting_point):
-        heat, source = quad(lambda t: perry(metal.cas, "c", t), ROOM, melting_point)[0], PERRY
+    elif perry(metal.formula, "c", ROOM) and perry(metal.formula, "c", melting_point):
+        heat, source = quad(lambda t: perry(metal.formula, "c", t), ROOM, melting_point)[0], PERRY
     else:
         return None
-    return Sourced(float(heat) + debye_enthalpy(entropy), f"{source}; Debye's model below 298 K")
+    return Sourced(float(heat) + cold_enthalpy(metal), f"{source}; Debye's model below 298 K")
 
 
 def element(symbol: str) -> Substance:

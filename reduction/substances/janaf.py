@@ -104,7 +104,8 @@ def janaf_equations(
         solid = _solid(cas, liquid, janaf_melting_point(cas) or melting_point, fusion) if fusion else None
         if solid is None:
             return (), None
-        equations.append(_fitted(gas, solid, "solid", max(ROOM, round(melting_point / 3)), melting_point))
+        if melting_point > ROOM + 20:  # a shorter range would not fix four constants
+            equations.append(_fitted(gas, solid, "solid", max(ROOM, round(melting_point / 3)), melting_point))
         reference = solid
     grid = liquid.temperature[
         (liquid.temperature > melting_point) & (liquid.temperature < gas.temperature[-1])

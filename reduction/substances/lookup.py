@@ -9,6 +9,7 @@ from pathlib import Path
 
 from acquisition.errors import InputError, Notice
 from reduction.substances.model import Substance
+from reduction.substances.overrides import Override, apply, read_overrides
 from reduction.substances.shipped import shipped
 
 _LONGEST_NAME = 200
@@ -23,7 +24,8 @@ class UnknownSubstance(InputError):
 
 
 def _folded(name: str) -> str:
-    return " ".join(_SPELLINGS.get(word, word) for word in name.casefold().split())
+    words = unicodedata.normalize("NFKC", name).casefold().split()
+    return " ".join(_SPELLINGS.get(word, word) for word in words)
 
 
 @cache
@@ -96,6 +98,53 @@ def _tidy(text: str, where: str) -> str:
     return text
 
 
+def _published_or_none(text: str, where: str) -> Substance | None:
+    try:
+        return _published(_tidy(text, where), where)
+    except UnknownSubstance:
+        return None
+
+
+def _describes(override: Override, substance: Substance) -> bool:
+    if substance.cas in _shipped_names():
+        # Only a shipped name can mean a shipped substance, so chemicals stays unloaded.
+        named = _shipped_names().get(_folded(override.key))
+        if named is None or named.cas != substance.cas:
+            return False
+    meant = _published_or_none(override.key, override.where)
+    return meant is not None and (meant.cas or meant.formula) == (substance.cas or substance.formula)
+
+
+def _with_overrides(substance: Substance, overrides: Sequence[Override]) -> Substance:
+    own = [override for override in overrides if _describes(override, substance)]
+    if len(own) > 1:
+        raise InputError(
+            f"{own[1].where}: [{own[0].key}] describes {substance.name} already.\nJoin the two tables."
+        )
+    if own:
+        return apply(own[0], substance)
+    strange = {_folded(o.key): o for o in overrides if _folded(o.key) not in _shipped_names()}
+    if near := get_close_matches(_folded(substance.name), strange, n=1, cutoff=0.85):
+        message = (
+            f"{strange[near[0]].where}: this table was not used for {substance.name}. Is its name misspelt?"
+        )
+        return replace(substance, notices=(*substance.notices, Notice("override_unused", message)))
+    return substance
+
+
 def find_substance(text: str, where: str, overrides: Path | None = None) -> Substance:
     """The substance that ``text`` names, with the values of the user's file ``overrides`` laid over it."""
-    return _published(_tidy(text, where), where)
+    text = _tidy(text, where)
+    entries = read_overrides(overrides) if overrides else []
+    named = [entry for entry in entries if entry.key == text] or [
+        entry
+        for entry in entries
+        if _folded(text) in (_folded(entry.key), _folded(entry.values.get("name", "")))
+    ]
+    if not named or _folded(text) in _shipped_names():
+        return _with_overrides(_published(text, where), entries)
+    if len(named) > 1:
+        raise _ambiguous(text, where, [(entry.key, entry.where) for entry in named])
+    if published := _published_or_none(named[0].key, named[0].where):
+        return _with_overrides(published, entries)
+    return apply(named[0], Substance(named[0].key, named[0].key, "other"))

@@ -8,7 +8,7 @@ from GTC import log
 from GTC.lib import UncertainReal
 
 from acquisition.errors import Notice
-from reduction.constants import LN10
+from reduction.constants import LN10, R
 from reduction.quantity import Real
 
 Kind = Literal["metal", "salt", "other"]
@@ -44,6 +44,11 @@ class PressureEquation:
         """log10(p/Pa) at a temperature in K."""
         ln_t = log(temperature) if isinstance(temperature, UncertainReal) else np.log(temperature)
         return (self.b / (temperature + self.shift) + ln_t * self.c + temperature * self.d + self.a) / LN10
+
+    def enthalpy(self, temperature: float) -> float:
+        """Of sublimation or evaporation in J/mol, from the slope at a temperature in K."""
+        slope = -self.b / (temperature + self.shift) ** 2 + self.c / temperature + self.d
+        return R * temperature**2 * slope
 
     def covers(self, temperature: float) -> bool:
         return self.lowest <= temperature <= self.highest

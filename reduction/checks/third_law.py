@@ -1,0 +1,94 @@
+"""The enthalpy at 298.15 K from each single pressure. It does not vary with temperature, unless something is wrong."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import GTC
+import numpy as np
+
+from reduction.checks.functions import Functions
+from reduction.constants import LN10, R
+from reduction.curve import SAME_TEMPERATURE
+from reduction.quantity import Quantity, Real, quantity
+from reduction.substances.model import BAR
+from reduction.uncertainty import total, value_of
+
+# J/(mol K). Our allowance for the tables' own entropies: it equals 6 % in pressure.
+SMALLEST_TREND = 0.5
+
+
+@dataclass(frozen=True)
+class ThirdLaw:
+    source: str
+    enthalpy: Quantity  # the points' weighted mean, in J/mol
+    trend: Quantity | None  # its slope against temperature, in J/(mol K)
+    tabulated: float | None  # the source's own enthalpy
+    centre: float  # the temperature at which the trend passes through the mean
+    points: tuple[tuple[float, float, float], ...]  # each temperature, enthalpy and standard uncertainty
+
+    @property
+    def drifts(self) -> bool | None:
+        """Whether the trend's whole 95 % interval lies beyond ``SMALLEST_TREND``."""
+        if self.trend is None or self.trend.low95 is None or self.trend.high95 is None:
+            return None
+        return self.trend.low95 > SMALLEST_TREND or self.trend.high95 < -SMALLEST_TREND
+
+    @property
+    def verdict(self) -> str:
+        if self.drifts is None:
+            return "A trend in the third-law enthalpy needs three points, at two temperatures or more."
+        if self.drifts:
+            return (
+                "The third-law enthalpy drifts with temperature, beyond its uncertainty. Suspect the thermocouple "
+                "first, then the apparatus factor, the sample's purity and the vapor's make-up."
+            )
+        return "The third-law enthalpy shows no trend with temperature beyond its uncertainty."
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "source": self.source,
+            "enthalpy_J_mol": self.enthalpy.to_dict(),
+            "tabulated_enthalpy_J_mol": self.tabulated,
+            "trend_J_mol_K": self.trend and self.trend.to_dict(),
+            "trend_significant": self.drifts,
+            "verdict": self.verdict,
+            "points": [
+                {"temperature_K": t, "enthalpy_J_mol": h, "u_J_mol": u or None} for t, h, u in self.points
+            ],
+        }
+
+
+def third_law_enthalpy(temperature: Real, log_pressure: Real, difference: Real) -> Real:
+    """In J/mol at 298.15 K, from K, log10(p/Pa) and ΔΦ in J/(mol K) for 1 bar."""
+    return temperature * (difference - R * LN10 * (log_pressure - math.log10(BAR)))
+
+
+def third_law(points: Sequence[tuple[Real, Real]], functions: Functions) -> ThirdLaw | None:
+    """From those (T, log10 p/Pa) that the functions cover. Each carries its own scatter already."""
+    grid = functions.temperatures
+    points = [point for point in points if grid[0] <= value_of(point[0]) <= grid[-1]]
+    if not points:
+        return None
+    kelvins = np.array([value_of(temperature) for temperature, _ in points])
+    levels = np.interp(kelvins, grid, functions.differences).tolist()
+    slopes = np.interp(kelvins, grid, np.gradient(functions.differences, grid)).tolist()
+    enthalpies = [
+        third_law_enthalpy(t, log_p, level + slope * (t - value_of(t)))
+        for (t, log_p), level, slope in zip(points, levels, slopes, strict=True)
+    ]
+    spreads = np.array([GTC.uncertainty(enthalpy) for enthalpy in enthalpies])
+    # Weighted as pressures, so that points of equal relative precision give the usual plain mean.
+    weights = (kelvins / spreads) ** 2 if spreads.all() else np.ones(len(points))
+    weights /= weights.sum()
+    centre = float(weights @ kelvins)
+
+    def combined(factors: Any) -> Quantity:
+        return quantity(total([factor * h for factor, h in zip(factors.tolist(), enthalpies, strict=True)]))
+
+    trend = None
+    if len(points) > 2 and np.ptp(kelvins) > SAME_TEMPERATURE:
+        trend = combined(weights * (kelvins - centre) / (weights @ (kelvins - centre) ** 2))
+    each = tuple(zip(kelvins.tolist(), map(value_of, enthalpies), spreads.tolist(), strict=True))
+    return ThirdLaw(functions.source, combined(weights), trend, functions.enthalpy, centre, each)
