@@ -88,7 +88,7 @@ def diagnose(heard: bytes, instrument: Instrument) -> str:
         return "Only the echo of the query comes back. Check the wiring, the address and the power."
     text = rb"[ -~\t\r\n\x02-\x06\x15]+"
     if re.fullmatch(text, heard):
-        return f"It sends text that is no {instrument.protocol} reading: {shown}. Check the protocol and its keys."
+        return f"This is no {instrument.protocol} reading: {shown}. Check the protocol and its keys."
     parities = {byte.bit_count() % 2 for byte in heard}
     if len(parities) == 1 and re.fullmatch(text, bytes(byte & 0x7F for byte in heard)):
         parity = "EO"[parities.pop()]

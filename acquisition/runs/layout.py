@@ -143,7 +143,7 @@ def is_run_folder(path: Path) -> bool:
     return (path / RUN_FILE).is_file()
 
 
-def _by_headers(folder: Path, names: Collection[str]) -> dict[str, dict[str, str]]:
+def _by_headers(folder: Path, names: Collection[str]) -> dict[str, Any]:
     """What each instrument measures, for a folder that another program laid out."""
     recorded = {}
     for path in sorted(folder.glob("*.csv")):

@@ -33,6 +33,7 @@ class Recorder(Thread):
             self.writer.event(self.clock.start, "", "start", "simulated" if rig.simulated else "")
         self.reason = "the duration was reached"
         self._end = self.clock.start + (duration or float("inf"))
+        self.ended = self.clock.start
         self._halt = Event()
         self._stations = make_stations(rig, self.writer, self.clock, self._halt)
         self.channels = [channel for station in self._stations for channel in station.channels]
@@ -49,6 +50,7 @@ class Recorder(Thread):
             self._keep()
         finally:
             self._halt.set()
+            self.ended = self.clock.now()
             deadline = ticks() + STALL
             for station in self._stations:
                 station.join(max(deadline - ticks(), 0))

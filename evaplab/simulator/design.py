@@ -109,7 +109,11 @@ def _published(substance: Substance) -> Callable[[Floats], Floats]:
             f"--substance: no vapor-pressure equation is known for {substance.name}.\n"
             "Give --line A B, for log10(p/Pa) = B − A/T."
         )
-    return lambda kelvin: np.where(kelvin < melting, solid.log_pressure(kelvin), liquid.log_pressure(kelvin))
+
+    def log_pressure(kelvin: Floats) -> Floats:
+        return np.asarray(np.where(kelvin < melting, solid.log_pressure(kelvin), liquid.log_pressure(kelvin)))
+
+    return log_pressure
 
 
 def _choose_temperatures(experiment: Experiment, substance: Substance, length: float) -> list[float]:

@@ -12,7 +12,7 @@ from acquisition.runs.layout import SIMULATOR
 
 
 class Display(NamedTuple):
-    """What an instrument shows: a number in g, °C, V or mbar, unless it is overloaded or its sensor broken."""
+    """What an instrument shows: a number in g, °C, V or mbar, unless it has ``failed``."""
 
     value: float
     decimals: int = 2

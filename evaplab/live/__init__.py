@@ -1,0 +1,1 @@
+"""What `log` and `watch` show while a run grows."""

@@ -1,0 +1,122 @@
+"""The current hold's rate and pressure, and whether the hold is long enough."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from scipy.special import chdtri
+
+from acquisition.errors import InputError
+from acquisition.readers.model import Block
+from acquisition.runs.layout import Run
+from acquisition.units import parse_positive
+from evaplab.factor import factor_value
+from evaplab.report.numbers import celsius, duration, number, plus_minus
+from reduction.constants import LN10
+from reduction.logs.live import LiveHold
+from reduction.logs.model import Hold
+from reduction.pressure import apparent_pressure
+from reduction.quantity import Quantity
+from reduction.substances.lookup import find_substance
+
+# The precision must stay met while the hold grows by a quarter, or else be met three times over.
+_CONFIRMATION, _AMPLY = 0.25, 3
+
+
+def precision_bound(hold: Hold) -> float:
+    """The rate's relative standard uncertainty is below this, with 95 % confidence.
+
+    An uncertainty from few degrees of freedom is itself uncertain, and looking often would find a lucky one.
+    """
+    if hold.rejected or hold.rate <= 0:
+        return math.inf
+    dof = min(hold.dof, 1e6)
+    return hold.u_rate / hold.rate * math.sqrt(dof / float(chdtri(dof, 0.95)))
+
+
+class Judge:
+    """Decides when a hold is long enough."""
+
+    def __init__(self, precision: float) -> None:
+        self.precision = precision
+        self._first: Hold | None = None  # since when the precision has been met
+
+    def enough(self, hold: Hold | None) -> bool:
+        if hold is None or precision_bound(hold) > self.precision:
+            self._first = None
+            return False
+        if self._first is None or hold.start >= self._first.end:
+            self._first = hold
+        confirmed = hold.end - self._first.end >= _CONFIRMATION * (self._first.end - self._first.start)
+        return confirmed or precision_bound(hold) * _AMPLY <= self.precision
+
+
+@dataclass(frozen=True)
+class _Sample:
+    area: float
+    molar_mass: float
+    log_factor: Quantity
+
+
+def _sample(run: Run, calibration: Path | None, log_factor: float | None) -> _Sample | None:
+    stated = run.stated
+    diameter, length = stated.get("orifice_diameter"), stated.get("orifice_length")
+    if calibration is not None or log_factor is not None:
+        length = None
+    elif not (diameter and length):
+        return None
+    factor = factor_value(calibration, log_factor, diameter, length)
+    if not (diameter or "area" in stated) or not {"substance", "molar_mass"} & stated.keys():
+        raise InputError("it needs `substance` and `area` under [run] in the rig file.")
+    if diameter:
+        area = math.pi / 4 * parse_positive(diameter, "length", "run.orifice_diameter") ** 2
+    else:
+        area = parse_positive(stated["area"], "area", "run.area")
+    if "molar_mass" in stated:
+        return _Sample(area, parse_positive(stated["molar_mass"], "molar_mass", "run.molar_mass"), factor)
+    molar_mass = find_substance(stated["substance"], "run.substance").molar_mass
+    if molar_mass is None:
+        raise InputError("it needs `molar_mass` under [run] in the rig file.")
+    return _Sample(area, molar_mass.value, factor)
+
+
+class Progress:
+    """Feed it a run's blocks and breaks, and ask for its ``verdict``."""
+
+    def __init__(
+        self, run: Run, precision: float, calibration: Path | None, log_factor: float | None
+    ) -> None:
+        self.hold: Hold | None = None
+        self.warning = ""
+        self._live, self._judge, self._breaks = LiveHold(), Judge(precision), 0
+        try:
+            self._sample = _sample(run, calibration, log_factor)
+        except InputError as error:
+            self._sample, self.warning = None, f"No pressure is shown: {error}"
+
+    def add(self, block: Block) -> None:
+        self._live.add(block)
+
+    def set_breaks(self, times: list[float]) -> None:
+        for time in times[self._breaks :]:
+            self._live.add_break(time)
+        self._breaks = len(times)
+
+    def verdict(self) -> tuple[str, bool]:
+        """The hold in words, and whether it is long enough."""
+        hold = self.hold = self._live.current()
+        enough = self._judge.enough(hold)
+        if hold is None:
+            return "No steady hold just now.", False
+        text = f"Hold at {celsius(hold.temperature)} °C for {duration(hold.end - hold.start)}: "
+        if hold.rejected:
+            return f"{text}no rate yet ({hold.rejected}).", False
+        relative = hold.u_rate / hold.rate
+        text += f"{plus_minus(hold.rate * 3.6e9, hold.u_rate * 3.6e9)} mg/h ({number(100 * relative, 2)} %)"
+        if sample := self._sample:
+            apparent = apparent_pressure(hold.rate / sample.area, hold.temperature, sample.molar_mass)
+            pressure = apparent / 10**sample.log_factor.value
+            u = pressure * math.hypot(relative, LN10 * (sample.log_factor.u or 0.0))
+            text += f", p = {plus_minus(pressure, u)} Pa"
+        wanted = f"{100 * self._judge.precision:g} %"
+        return f"{text}. {'Long enough' if enough else 'Not yet long enough'} for {wanted}.", enough
