@@ -6,15 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from acquisition.errors import InputError, Notice
-from acquisition.units import parse_positive, parse_quantity
+from acquisition.units import parse_quantity
 from reduction.models import catalogue, iida_course
 from reduction.models.estimate import Estimate, Gap
-from reduction.substances.lookup import find_substance
+from reduction.substances.lookup import UnknownSubstance, find_substance
 from reduction.substances.model import Substance
 from reduction.substances.overrides import stated_value
 from reduction.substances.properties import listing
-
-HOTTEST = 1e5  # K
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,9 +51,16 @@ class Estimates:
         return fragment(estimate_document(self))
 
 
-def described(name: str, substances: str | os.PathLike[str] | None, molar_mass: str | None) -> Substance:
-    """The substance of a command's argument and its --substances and --molar-mass."""
-    substance = find_substance(name, "substance", None if substances is None else Path(substances))
+def described(
+    name: str, substances: str | os.PathLike[str] | None, molar_mass: str | None, may_be_unknown: bool = False
+) -> Substance:
+    """The substance of a command's argument, with its --substances and --molar-mass."""
+    try:
+        substance = find_substance(name, "substance", None if substances is None else Path(substances))
+    except UnknownSubstance:
+        if not may_be_unknown:
+            raise
+        substance = Substance(name, name, "other")
     if molar_mass is None:
         return substance
     return replace(
@@ -63,11 +68,17 @@ def described(name: str, substances: str | os.PathLike[str] | None, molar_mass: 
     )
 
 
+def bounded(text: object, kind: str, where: str, lowest: float, highest: float) -> float:
+    """The SI value of a quantity that is plausible only between two limits."""
+    value = parse_quantity(text, kind, where)
+    if not lowest <= value <= highest:
+        cause = "large" if value > highest else "small"
+        raise InputError(f'{where}: "{text}" is too {cause}.\nCheck its sign, unit and exponent.')
+    return value
+
+
 def kelvins(text: str, where: str) -> float:
-    temperature = parse_quantity(text, "temperature", where)
-    if not 1 <= temperature <= HOTTEST:
-        raise InputError(f'{where}: "{text}" is not from 1 to {HOTTEST:.0f} K.\nCheck its unit and exponent.')
-    return temperature
+    return bounded(text, "temperature", where, 1, 1e5)
 
 
 def estimate(
@@ -81,9 +92,9 @@ def estimate(
 ) -> Estimates:
     """Every model's estimates for a substance, named by symbol, formula, name or CAS number.
 
-    Quantities are text with a unit, such as ``temperature="700 degC"``. A liquid's ``pressure`` or ``enthalpy``
-    at that temperature is turned into the other by Iida's equation. ``substances`` is a TOML file of your own
-    values.
+    Quantities are text with a unit, such as ``temperature="700 degC"``. A liquid's ``pressure`` or
+    ``enthalpy`` at that temperature is turned into the other by Iida's equation. ``substances`` is a TOML
+    file of your own values.
     """
     found = described(substance, substances, molar_mass)
     at = None if temperature is None else kelvins(temperature, "--temperature")
@@ -91,8 +102,10 @@ def estimate(
     if pressure is not None or enthalpy is not None:
         if at is None:
             raise InputError("--pressure and --enthalpy belong to a temperature.\nAdd --temperature.")
-        given_pressure = None if pressure is None else parse_positive(pressure, "pressure", "--pressure")
-        given_enthalpy = None if enthalpy is None else parse_positive(enthalpy, "molar_energy", "--enthalpy")
+        given_pressure = None if pressure is None else bounded(pressure, "pressure", "--pressure", 1e-60, 2e5)
+        given_enthalpy = (
+            None if enthalpy is None else bounded(enthalpy, "molar_energy", "--enthalpy", 1e3, 1e7)
+        )
         outcomes = [*iida_course.conversions(found, at, given_pressure, given_enthalpy), *outcomes]
     estimates = tuple(outcome for outcome in outcomes if isinstance(outcome, Estimate))
     notices = [*found.notices, *(notice for item in estimates for notice in item.notices)]

@@ -1,10 +1,10 @@
-"""Fit the constants of the model kaptay_refit, measure its errors, and write reduction/models/kaptay_refit.json.
+"""Fit the constants of kaptay_refit, measure its errors, and write reduction/models/kaptay_refit.json.
 
     python -m scripts.fit_kaptay
 
-Surface tensions come from Iida's Table 1, and volumes from the molten densities of the CRC Handbook. The constants
-minimise the squared logarithms of estimate / measured. A metal's error comes from fits
-that have seen none of its data.
+Surface tensions come from Iida's Table 1, and volumes from the molten densities of the CRC Handbook. The
+constants minimise the squared logarithms of estimate / measured. A metal's error comes from fits that have
+seen none of its data.
 """
 
 import json

@@ -35,8 +35,8 @@ HALIDES = {"F": "fluoride", "Cl": "chloride", "Br": "bromide", "I": "iodide"}
 
 # The form from which each metal melts, which is often not its form at room temperature.
 CRYSTALS = {
-    "bcc": "Li Na K Rb Cs Be Ca Sr Ba Ra Sc Y Ti Zr Hf V Nb Ta Cr Mo W Mn Fe Tl La Ce Pr Nd Pm Sm Eu Gd Tb Dy Yb "
-    "Th Pa U Np Pu Am",
+    "bcc": "Li Na K Rb Cs Be Ca Sr Ba Ra Sc Y Ti Zr Hf V Nb Ta Cr Mo W Mn Fe Tl La Ce Pr Nd Pm Sm Eu "
+    "Gd Tb Dy Yb Th Pa U Np Pu Am",
     "fcc": "Al Co Ni Cu Rh Pd Ag Ir Pt Au Pb Ac Cm",
     "hcp": "Mg Zn Cd Tc Re Ru Os Ho Er Tm Lu",
     "diamond cubic": "Si Ge",
@@ -219,7 +219,7 @@ def table_text() -> str:
             for equation in trusted_equations(substance)
         ]
         lines.append(json.dumps(entry))
-    origin = f"scripts/make_substances.py, from chemicals {chemicals.__version__} (Caleb Bell and others, MIT licence)"
+    origin = f"scripts/make_substances.py, from chemicals {chemicals.__version__} (MIT licence)"
     head = f'"generated_by": {json.dumps(origin)},\n"sources": {json.dumps(list(sources), indent=1)}'
     return "{\n" + head + ',\n"substances": [\n' + ",\n".join(lines) + "\n]}\n"
 

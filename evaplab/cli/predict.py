@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from evaplab.cli.output import JsonFlag, print_json
+from evaplab.cli.output import JsonFlag, print_json, tell
 
 Name = Annotated[str, typer.Argument(metavar="SUBSTANCE", help="A symbol, formula, name or CAS number.")]
 Substances = Annotated[Path | None, typer.Option(metavar="FILE", help="Add or override substances (TOML).")]
@@ -55,4 +55,57 @@ def estimate(
         show(estimate_document(result))
 
 
-COMMANDS: list[Callable[..., None]] = [estimate]
+def plan(
+    substance: Name,
+    area: Annotated[str | None, _quantity('The evaporating area, such as "10.8 cm2".')] = None,
+    orifice_diameter: Annotated[str | None, _quantity("A Knudsen cell's orifice. It gives the area.")] = None,
+    orifice_length: Annotated[
+        str | None, _quantity("With the diameter, it gives the Clausing factor.")
+    ] = None,
+    calibration: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take the factor from here.")
+    ] = None,
+    log_factor: Annotated[float | None, typer.Option(metavar="X", help="The factor as log10(1−s).")] = None,
+    resolution: Annotated[str, _quantity("The balance's last digit.")] = "0.1 mg",
+    noise: Annotated[str | None, _quantity("Standard deviation of one reading. Default: one digit.")] = None,
+    drift: Annotated[str, _quantity("The balance's drift, as far as you cannot correct it.")] = "0 mg/h",
+    interval: Annotated[str, _quantity("The time between readings.")] = "1 s",
+    settle: Annotated[str, _quantity("The time that a hold needs to settle.")] = "3 min",
+    precision: Annotated[str, _quantity("The wanted standard uncertainty of the rate.")] = "1 %",
+    longest_hold: Annotated[str, _quantity("How long you are willing to wait.")] = "24 h",
+    initial_mass: Annotated[
+        str | None, _quantity("The sample's mass, for the time until it is spent.")
+    ] = None,
+    temperature: Annotated[list[str] | None, _quantity("List this temperature. May be repeated.")] = None,
+    line: Annotated[
+        tuple[float, float] | None, typer.Option(metavar="A B", help="Your own log10(p/Pa) = B − A/T.")
+    ] = None,
+    molar_mass: MolarMass = None,
+    substances: Substances = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plot and report here.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier plan in DIR.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """List by temperature how fast a sample evaporates, and how long to wait.
+
+    Give --area or --orifice-diameter, and the factor by --calibration, --log-factor or --orifice-length.
+    Q is a quantity with its unit.
+    """
+    options = {name: value for name, value in locals().items() if value is not None and name != "as_json"}
+    from evaplab import planning
+
+    result = planning.plan(**options)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        from evaplab.report.plan import plan_document
+        from evaplab.report.terminal import show
+
+        show(plan_document(result))
+    if out:
+        tell(f"Wrote {out}. Open {out / 'report.html'}, or plan.png for the plot.")
+    elif not as_json:
+        tell("Add --out DIR for the plot and a report.")
+
+
+COMMANDS: list[Callable[..., None]] = [estimate, plan]

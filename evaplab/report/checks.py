@@ -47,7 +47,6 @@ def _draw_third_law(law: ThirdLaw, figure: "matplotlib.figure.Figure") -> None:
         yerr=None if many else [spread / 1e3 for spread in spreads],
         fmt="." if many else "o",
         color="0.6" if many else "black",
-        capsize=2,
         rasterized=many,
         zorder=1,
         label="Points" if many else "Points, ± u",
@@ -56,12 +55,11 @@ def _draw_third_law(law: ThirdLaw, figure: "matplotlib.figure.Figure") -> None:
     if law.trend:
         ends = min(temperatures), max(temperatures)
         line = [(law.enthalpy.value + law.trend.value * (end - law.centre)) / 1e3 for end in ends]
-        axes.plot(ends, line, "--", color="C0", label="Trend")
+        axes.plot(ends, line, "--", color="black", label="Trend")
     if law.tabulated:
         axes.axhline(law.tabulated / 1e3, color="0.4", linestyle=":", label="Tabulated")
-    axes.set(xlabel="Temperature (K)", ylabel="Enthalpy at 298.15 K (kJ/mol)")
-    axes.ticklabel_format(useOffset=False)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
+    axes.set(xlabel="Temperature / K", ylabel="Enthalpy at 298.15 K / (kJ/mol)")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4)
 
 
 def _third_law_section(law: ThirdLaw) -> Section:
@@ -94,7 +92,7 @@ def check_sections(checks: Checks) -> list[Section]:
     sections = [Section("Checks", [*parts, *map(Text, checks.remarks)])]
     if checks.checks:
         meaning = (
-            "In band: the measured value lies within the band that the model's authors claim. Consistent: its "
+            "In band: the measured value lies in the band that the model's authors claim. Consistent: its "
             "95 % interval reaches that band or, where they give none, the expected value itself."
         )
         sources = dict.fromkeys((f"{MODELS[c.model]}, {title_of(c)}", c.source) for c in checks.checks)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from acquisition.errors import Notice
 from evaplab.report.document import Document, Section, Table, Text
 from evaplab.report.numbers import number
+from evaplab.report.sections import warnings_section
 from reduction.models.catalogue import MODELS, label, remarks
 from reduction.models.estimate import Estimate
 from reduction.substances.model import Substance
@@ -60,8 +60,8 @@ def _value(estimate: Estimate) -> str:
     return f"{text} = {number(estimate.value / 4184)} cal/g" if estimate.unit == "J/kg" else text
 
 
-def warning_section(notices: Sequence[Notice]) -> Section:
-    return Section("Warnings", [Text(notice.message, "warning") for notice in notices])
+def named(substance: Substance) -> str:
+    return substance.name + f" ({substance.formula})" * (substance.formula != substance.name)
 
 
 def _data_section(substance: Substance) -> Section:
@@ -98,9 +98,6 @@ def estimate_document(result: "Estimates") -> Document:
         Section("Not available", [Text(remark) for remark in remarks(result.gaps)]),
         _data_section(substance),
         Section("Notes", [Text(note) for note in notes]),
-        warning_section(result.warnings),
+        warnings_section(result.warnings),
     ]
-    title = f"Estimates for {substance.name}" + f" ({substance.formula})" * (
-        substance.formula != substance.name
-    )
-    return Document(title, [section for section in sections if section.parts])
+    return Document(f"Estimates for {named(substance)}", [section for section in sections if section.parts])

@@ -105,6 +105,6 @@ def iida_curve(substance: Substance, temperatures: Floats) -> tuple[Floats, Floa
     centre, width = np.full((2, len(temperatures)), np.nan)
     for index, temperature in enumerate(temperatures):
         pressure = iida_course.pressure(substance, float(temperature))
-        if isinstance(pressure, Estimate) and pressure.band_factor and pressure.value > 0:
+        if isinstance(pressure, Estimate) and pressure.band_factor:
             centre[index], width[index] = log10(pressure.value), log10(pressure.band_factor)
     return None if np.isnan(centre).all() else (centre, centre - width, centre + width)

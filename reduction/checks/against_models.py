@@ -90,7 +90,7 @@ def of_the_liquid(substance: Substance, liquid: Line | None, relative: bool) -> 
 def of_the_literature(
     substance: Substance, lines: Sequence[Line], points: Sequence[tuple[Real, Real]], relative: bool
 ) -> Iterator[Pair | Gap]:
-    """Each line in the middle of its range of 1/T, and the mean of the points of any phase that has no line."""
+    """Each line in the middle of its range of 1/T, and the points' mean for a phase that has no line."""
     for line in lines:
         middle = 2 / (1 / line.lowest + 1 / line.highest)
         pressure, enthalpy = literature.at(substance, middle)

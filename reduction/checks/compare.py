@@ -79,7 +79,8 @@ def compare(estimate: Estimate, measured: Quantity, subject: str | None = None) 
     )
     verdict = (
         f"{subject or f'The measured {label(estimate.quantity)}'} is {_distance(deviation)} {reference}"
-        f"{' (doubly estimated)' * estimate.doubly_estimated}: {_judgement(estimate.band, within, consistent)}."
+        f"{' (doubly estimated)' * estimate.doubly_estimated}: "
+        f"{_judgement(estimate.band, within, consistent)}."
     )
     return Check(
         model=estimate.model,

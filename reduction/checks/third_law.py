@@ -1,4 +1,4 @@
-"""The enthalpy at 298.15 K from each single pressure. It does not vary with temperature, unless something is wrong."""
+"""The enthalpy at 298.15 K from each single pressure. In sound data it does not vary with temperature."""
 
 import math
 from collections.abc import Sequence
@@ -41,8 +41,8 @@ class ThirdLaw:
             return "A trend in the third-law enthalpy needs three points, at two temperatures or more."
         if self.drifts:
             return (
-                "The third-law enthalpy drifts with temperature, beyond its uncertainty. Suspect the thermocouple "
-                "first, then the apparatus factor, the sample's purity and the vapor's make-up."
+                "The third-law enthalpy drifts with temperature, beyond its uncertainty. Suspect the "
+                "thermocouple first, then the apparatus factor, the sample's purity and the vapor's make-up."
             )
         return "The third-law enthalpy shows no trend with temperature beyond its uncertainty."
 

@@ -55,8 +55,8 @@ def _credited(enthalpy: Outcome) -> Outcome:
     if isinstance(enthalpy, Gap):
         return enthalpy
     note = (
-        f"Kaptay's ratio and Pilling's Clapeyron form use {enthalpy.value / 1e3:.1f} kJ/mol of evaporation at the "
-        f"melting point, from {enthalpy.source}."
+        f"Kaptay's ratio and Pilling's Clapeyron form use {enthalpy.value / 1e3:.1f} kJ/mol of "
+        f"evaporation at the melting point, from {enthalpy.source}."
     )
     return replace(enthalpy, notes=(note, *enthalpy.notes))
 

@@ -13,6 +13,10 @@ BETWEEN_NOTE = (
     "Between the melting and boiling points, Iida's band is interpolated from the two that he gives."
 )
 SOLID_NOTE = "Below the melting point, Iida's pressure is carried to the solid by the enthalpy of fusion."
+ANCHOR_NOTE = (
+    "Iida's enthalpies are derived from the pressures at the melting and boiling points. His pressure passes "
+    "through those, so it is no independent test of them."
+)
 ONE_END_NOTE = (
     "Iida's enthalpy is known at one end of the liquid range only, and is held constant from there."
 )
@@ -87,7 +91,12 @@ def _pressure(substance: Substance, quantity: str, liquid: State, temperature: f
         return float(10 ** (log_p - fusion / (R * LN10) * (1 / temperature - 1 / melting_point)))
 
     made = blank(
-        "iida", quantity, "Pa", iida.source(substance), temperature=temperature, notes=(SOLID_NOTE,) * solid
+        "iida",
+        quantity,
+        "Pa",
+        iida.source(substance),
+        temperature=temperature,
+        notes=(SOLID_NOTE if solid else ANCHOR_NOTE,),
     )
     inputs = liquid.enthalpy, liquid.tension, fusion, iida.melting_point(substance)
     return _banded(derive(made, formula, *inputs), liquid, temperature)
@@ -96,6 +105,8 @@ def _pressure(substance: Substance, quantity: str, liquid: State, temperature: f
 def _banded(pressure: Outcome, liquid: State, temperature: float) -> Outcome:
     if isinstance(pressure, Gap) or isinstance(liquid.enthalpy, Gap):
         return pressure
+    if pressure.value < 1e-100:
+        return Gap("iida", pressure.quantity, refusal="the pressure would be below 1e-100 Pa")
     return replace(pressure, band_factor=iida.band_factor(liquid.enthalpy.value, liquid.band, temperature))
 
 

@@ -14,10 +14,13 @@ from reduction.substances.model import Sourced, Substance
 SOURCE = "Kaptay (2008)"
 CRYSTALS = ("bcc", "fcc", "hcp")
 
+ALKALI_METALS = ("Li", "Na", "K", "Rb", "Cs")
+
 Q2_NOTE = (
-    'Kaptay prints q2 = −2.62e-4 with the unit "mol kJ". We read it as mol/J, since only then do the two lines '
-    "of his Figure 1 coincide as he says. This is an inference, and it matters most for refractory metals."
+    'Kaptay prints q2 = −2.62e-4 with the unit "mol kJ". We read it as mol/J, since only then do the two '
+    "lines of his Figure 1 coincide as he says. This is an inference; it matters most for refractory metals."
 )
+Q1_NOTE = "Kaptay fitted q1 = 25.4 ± 1.2 to the alkali metals alone, and gives no band for other metals."
 
 
 @dataclass(frozen=True)
@@ -25,18 +28,12 @@ class Parameters:
     name: str
     q1: float
     q2: float  # mol/J
-    band: float | None
-    notes: tuple[str, ...]
+    alkali_band: float | None
+    note: str
 
 
-ONE_PARAMETER = Parameters(
-    "one parameter",
-    25.4,
-    0.0,
-    1.2 / 25.4,
-    ("Kaptay's one-parameter band is that of q1 = 25.4 ± 1.2, which he fitted to the alkali metals alone.",),
-)
-TWO_PARAMETERS = Parameters("two parameters", 26.3, -2.62e-4, None, (Q2_NOTE,))
+ONE_PARAMETER = Parameters("one parameter", 25.4, 0.0, 1.2 / 25.4, Q1_NOTE)
+TWO_PARAMETERS = Parameters("two parameters", 26.3, -2.62e-4, None, Q2_NOTE)
 
 
 def cohesive_enthalpy_at_melting(melting_point: float, parameters: Parameters) -> float:
@@ -72,7 +69,8 @@ def refusal(substance: Substance) -> Gap | None:
 
 
 def at_melting(substance: Substance, parameters: Parameters) -> Outcome:
-    details = {"variant": parameters.name, "band": parameters.band, "notes": parameters.notes}
+    band = parameters.alkali_band if substance.formula in ALKALI_METALS else None
+    details = {"variant": parameters.name, "band": band, "notes": (parameters.note,)}
     return derive(
         blank("kaptay", "cohesive_enthalpy_at_melting", "J/mol", f"{SOURCE}, equation 5", **details),
         partial(cohesive_enthalpy_at_melting, parameters=parameters),

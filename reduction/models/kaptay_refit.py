@@ -5,7 +5,7 @@ The constants are ours, not Kaptay's: scripts/fit_kaptay.py fits them and measur
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,8 @@ from reduction.substances.model import Substance
 CONSTANTS = Path(__file__).with_name("kaptay_refit.json")
 SOURCE = "evaplab's fit, in the form of Kaptay (2008)"
 NOTE = (
-    "The constants of kaptay_refit are evaplab's own, not Kaptay's. Each band is measured: it holds 80 % of the "
-    "metals that have data, each left out of the fit in turn."
+    "The constants of kaptay_refit are evaplab's own, not Kaptay's. Each band is measured: it holds 80 % of "
+    "the metals that have data, each left out of the fit in turn."
 )
 
 
@@ -76,20 +76,20 @@ def melt_estimates(substance: Substance) -> tuple[Outcome, Outcome, Outcome]:
     capacity, volume = known(substance, "heat_capacity"), known(substance, "molar_volume")
     tension = derive(
         _blank("surface_tension_at_melting", "N/m"),
-        lambda *inputs: surface_tension(*inputs, constants=constants["surface_tension_at_melting"]),
+        partial(surface_tension, constants=constants["surface_tension_at_melting"]),
         cohesive,
         known(substance, "melting_point"),
         volume,
     )
     growth = derive(
         _blank("volume_expansion", "1/K"),
-        lambda *inputs: expansion(*inputs, constants=constants["volume_expansion"]),
+        partial(expansion, constants=constants["volume_expansion"]),
         cohesive,
         capacity,
     )
     slope = derive(
         _blank("surface_tension_coefficient", "N/(m K)"),
-        lambda *inputs: surface_tension_slope(*inputs, constants=slope_constants(constants)),
+        partial(surface_tension_slope, constants=slope_constants(constants)),
         tension,
         growth,
         capacity,

@@ -34,8 +34,8 @@ def at(substance: Substance, temperature: float) -> tuple[Outcome, Outcome]:
         notices.append(Notice("literature_extrapolated", message))
     if equation.source == JANAF and substance.kind != "metal":
         notes.append(
-            f"The JANAF values count single {substance.formula} molecules alone. Dimers or fragments in the vapor "
-            "raise a weighed pressure above them."
+            f"The JANAF values count single {substance.formula} molecules alone. Dimers or fragments in "
+            "the vapor raise a weighed pressure above them."
         )
 
     def made(quantity: str, value: float, unit: str) -> Estimate:

@@ -1,4 +1,4 @@
-"""Rules of thumb for the enthalpy of evaporation, with the constants and bands of the papers that test them."""
+"""Rules of thumb for the enthalpy of evaporation, with the constants and bands of Iida's papers."""
 
 from collections.abc import Iterator
 
@@ -29,7 +29,7 @@ def trouton(boiling_point: float, kind: Kind) -> float:
 
 
 def melting_rule(melting_point: float) -> float:
-    """A salt's enthalpy of evaporation at its melting point in J/mol, from K. Iida, Kita and Morita, Fig. 4."""
+    """A salt's enthalpy of evaporation at its melting point in J/mol, from K. The salts' paper, Fig. 4."""
     return 190.0 * melting_point
 
 

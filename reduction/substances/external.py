@@ -1,4 +1,4 @@
-"""Substances from the ``chemicals`` package, which takes seconds to load. The shipped table starts here too."""
+"""Substances from the ``chemicals`` package, which is slow to load. The shipped table starts here too."""
 
 import re
 from collections.abc import Iterator

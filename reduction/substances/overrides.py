@@ -58,7 +58,7 @@ def read_overrides(path: Path) -> list[Override]:
     return [_override(key, keys.inner(key), path.name) for key in table]
 
 
-def _iida_points(substance: Substance, values: dict[str, Any]) -> dict[str, Sourced]:
+def _iida_points(substance: Substance, values: dict[str, Any]) -> dict[str, Any]:
     """The user's melting and boiling points replace those of Iida's table too."""
     points = {}
     for field in ("melting_point", "boiling_point"):
@@ -69,8 +69,8 @@ def _iida_points(substance: Substance, values: dict[str, Any]) -> dict[str, Sour
     keeps_pressure = substance.pressure_at_melting and "pressure_at_melting" not in values
     if printed and given and keeps_pressure and abs(given.value / printed.value - 1) > 0.01:
         message = (
-            f"Iida's pressure at the melting point of {substance.formula} is listed for {printed.value:g} K, but "
-            f"is used at your {given.value:g} K. Give pressure_at_melting as well."
+            f"Iida's pressure at the melting point of {substance.formula} is listed for {printed.value:g} K, "
+            f"but is used at your {given.value:g} K. Give pressure_at_melting as well."
         )
         points["iida_melting_point"] = replace(given, warning=Notice("melting_point_moved", message))
     return points

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -13,6 +14,14 @@ from reduction.substances.model import PressureEquation, Sourced, Substance
 DATA = Path(__file__).parent / "data"
 
 IIDA = {"metal": "Iida et al. (1992)", "salt": "Iida, Kita and Morita"}
+
+_COLUMNS: dict[str, tuple[str, Callable[[float], float]]] = {
+    "iida_melting_point": ("melting_point_K", float),
+    "iida_boiling_point": ("boiling_point_K", float),
+    "surface_tension": ("sigma_melting_mN_m", lambda x: x / 1e3),
+    "surface_tension_at_boiling": ("sigma_boiling_mN_m", lambda x: x / 1e3),
+    "pressure_at_melting": ("log_pressure_melting_Pa", lambda x: 10**x),
+}
 
 _DOUBTS = {
     ("Cs", "iida_boiling_point"): "caesium boils at 944 K",
@@ -39,23 +48,15 @@ def iida_rows() -> dict[str, dict[str, str]]:
     return {row["formula"]: row for row in csv.DictReader(line for line in lines if not line.startswith("#"))}
 
 
-def _iida_values(row: dict[str, str]) -> dict[str, Any]:
-    source = f"{IIDA[row['kind']]}, Table 1"
-    values = {}
-    for field, column, to_si in (
-        ("iida_melting_point", "melting_point_K", lambda x: x),
-        ("iida_boiling_point", "boiling_point_K", lambda x: x),
-        ("surface_tension", "sigma_melting_mN_m", lambda x: x / 1e3),
-        ("surface_tension_at_boiling", "sigma_boiling_mN_m", lambda x: x / 1e3),
-        ("pressure_at_melting", "log_pressure_melting_Pa", lambda x: 10**x),
-    ):
+def _iida_values(row: dict[str, str]) -> dict[str, Sourced]:
+    formula, values = row["formula"], {}
+    for field, (column, to_si) in _COLUMNS.items():
         if row[column]:
-            doubt = _DOUBTS.get((row["formula"], field))
-            message = f"Iida's Table 1 gives {row[column]} K for {row['formula']}, which is used as printed"
-            warning = (
-                Notice("doubtful_table_value", f"{message} but is doubtful: {doubt}.") if doubt else None
-            )
-            values[field] = Sourced(to_si(float(row[column])), source, warning)
+            warning = None
+            if doubt := _DOUBTS.get((formula, field)):
+                message = f"Iida's Table 1 gives {row[column]} K for {formula}. It is used, but is doubtful:"
+                warning = Notice("doubtful_table_value", f"{message} {doubt}.")
+            values[field] = Sourced(to_si(float(row[column])), f"{IIDA[row['kind']]}, Table 1", warning)
     return values
 
 
@@ -63,8 +64,8 @@ def _with_vapor_warning(substance: Substance) -> Substance:
     if substance.formula not in _MOLECULES or substance.molar_mass is None:
         return substance
     message = (
-        f"The vapor of {substance.name} is not monatomic ({_MOLECULES[substance.formula]}), but the atom's molar "
-        "mass is used. Give the vapor's mean molar mass with --molar-mass."
+        f"The vapor of {substance.name} is not monatomic ({_MOLECULES[substance.formula]}), but the "
+        "atom's molar mass is used. Give the vapor's mean molar mass with --molar-mass."
     )
     return replace(
         substance, molar_mass=replace(substance.molar_mass, warning=Notice("molecular_vapor", message))
@@ -78,7 +79,9 @@ def shipped() -> dict[str, Substance]:
     sources, iida = table["sources"], iida_rows()
     substances = {}
     for entry in table["substances"]:
-        values = {field: Sourced(value, sources[n]) for field, (value, n) in entry.pop("values").items()}
+        values: dict[str, Any] = {
+            field: Sourced(value, sources[n]) for field, (value, n) in entry.pop("values").items()
+        }
         equations = tuple(PressureEquation(sources[n], *rest) for n, *rest in entry.pop("equations"))
         if entry["formula"] in iida:
             values |= _iida_values(iida[entry["formula"]])

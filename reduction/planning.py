@@ -1,0 +1,165 @@
+"""What a run will give at each temperature, and how long it must last."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from acquisition.units import ZERO_CELSIUS
+from reduction.knudsen import mean_free_path
+from reduction.line import Line
+from reduction.models import iida_course, literature
+from reduction.models.estimate import Estimate
+from reduction.premises import FREE_SURFACE_LIMIT, KNUDSEN_NUMBER
+from reduction.pressure import free_flux
+from reduction.substances.model import Substance
+
+# However quiet the balance, a hold needs this much to be found and fitted.
+SHORTEST_HOLD = 300.0  # s
+FEWEST_READINGS = 20
+FEWEST_DIGITS = 10
+LARGEST_LOSS = 0.1  # of the sample in one hold; beyond it the area shrinks
+
+TOO_SLOW = "too slow"
+DRIFT = "drift hides the loss"
+TOO_FAST = "spends the sample"
+TOO_DENSE = "not molecular flow"
+
+_SEARCH = np.geomspace(20.0, 7000.0, 600).tolist()  # K, in steps of 1 %
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """The planned experiment, in SI units."""
+
+    substance: Substance
+    molar_mass: float
+    line: Line | None  # the user's own, in place of any published pressure
+    log_factor: float
+    area: float
+    orifice_diameter: float | None
+    initial_mass: float | None
+    resolution: float
+    noise: float  # standard deviation of one reading, before it is rounded
+    drift: float  # kg/s that cannot be corrected for
+    interval: float  # between readings
+    settle: float  # at the start of a hold
+    precision: float  # wanted relative standard uncertainty of the rate
+    longest_hold: float
+
+    @property
+    def scatter(self) -> float:
+        return math.hypot(self.noise, self.resolution / 12**0.5)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    temperature: float
+    pressure: Estimate
+    rate: float  # kg/s
+    hold_time: float | None  # for a logged balance, settling included; None if drift forbids the precision
+    precision: float | None  # after that time, which may be better than was asked
+    weighing_time: float | None  # for one weighing before and one after
+    lifetime: float | None  # until the sample is spent
+    obstacle: str | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "temperature_K": self.temperature,
+            "pressure_Pa": self.pressure.value,
+            "band_factor": self.pressure.band_factor,
+            "source": self.pressure.source,
+            "rate_kg_s": self.rate,
+            "hold_time_s": self.hold_time,
+            "precision": self.precision,
+            "weighing_time_s": self.weighing_time,
+            "time_until_spent_s": self.lifetime,
+            "usable": self.obstacle is None,
+            "obstacle": self.obstacle,
+        }
+
+
+def rate_uncertainty(time: float, scatter: float, interval: float) -> float:
+    """Of a least-squares slope through evenly spaced readings with independent errors, in kg/s."""
+    return scatter * math.sqrt(12 * interval / time**3)
+
+
+def measuring_time(rate: float, allowed: float, setup: Setup) -> float:
+    """The steady time in s that gives a rate to within ``allowed``, both in kg/s."""
+    # A staircase of n steps that no noise smooths gives a slope that is off by up to about 1/n².
+    digits = max(FEWEST_DIGITS, setup.precision**-0.5)
+    needed = math.cbrt(12 * setup.interval * (setup.scatter / allowed) ** 2)
+    return max(needed, digits * setup.resolution / rate, FEWEST_READINGS * setup.interval, SHORTEST_HOLD)
+
+
+def _expected_pressure(setup: Setup, temperature: float) -> Estimate | None:
+    if setup.line:
+        value = 10 ** min(setup.line.log_pressure(temperature), 300)
+        return Estimate("given", "vapor_pressure", value, "Pa", "--line", temperature=temperature)
+    pressure = literature.at(setup.substance, temperature)[0]
+    if not isinstance(pressure, Estimate):
+        pressure = iida_course.pressure(setup.substance, temperature)
+    return pressure if isinstance(pressure, Estimate) else None
+
+
+def _too_dense(pressure: float, temperature: float, diameter: float | None) -> bool:
+    if diameter is None:
+        return pressure > FREE_SURFACE_LIMIT
+    return mean_free_path(pressure, temperature) < KNUDSEN_NUMBER * diameter
+
+
+def forecast(setup: Setup, temperature: float) -> Forecast | None:
+    """None where no pressure is known, or none that means anything."""
+    pressure = _expected_pressure(setup, temperature)
+    if pressure is None or not 1e-60 < pressure.value < 1e9:
+        return None
+    rate = 10**setup.log_factor * setup.area * free_flux(pressure.value, temperature, setup.molar_mass)
+    lifetime = setup.initial_mass / rate if setup.initial_mass else None
+    hold = precision = weighing = obstacle = None
+    if setup.drift >= setup.precision * rate:
+        obstacle = DRIFT
+    else:
+        allowed = math.sqrt((setup.precision * rate) ** 2 - setup.drift**2)
+        steady = measuring_time(rate, allowed, setup)
+        hold, weighing = steady + setup.settle, 2**0.5 * setup.scatter / allowed
+        precision = math.hypot(rate_uncertainty(steady, setup.scatter, setup.interval), setup.drift) / rate
+        if hold > setup.longest_hold:
+            obstacle = TOO_SLOW
+        elif lifetime and hold > LARGEST_LOSS * lifetime:
+            obstacle = TOO_FAST
+    if _too_dense(pressure.value, temperature, setup.orifice_diameter):
+        obstacle = TOO_DENSE
+    return Forecast(temperature, pressure, rate, hold, precision, weighing, lifetime, obstacle)
+
+
+def survey(setup: Setup, temperatures: Sequence[float] = _SEARCH) -> list[Forecast]:
+    return [found for temperature in temperatures if (found := forecast(setup, temperature))]
+
+
+def _edge(usable: Callable[[float], bool], inside: float, outside: float) -> float:
+    while abs(inside - outside) > 0.01:
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if usable(middle) else (inside, middle)
+    return inside
+
+
+def window(setup: Setup, surveyed: Sequence[Forecast]) -> tuple[float, float] | None:
+    """The lowest and highest usable temperature in K."""
+
+    def usable(temperature: float) -> bool:
+        return (found := forecast(setup, temperature)) is not None and found.obstacle is None
+
+    good = [found.temperature for found in surveyed if found.obstacle is None]
+    step = _SEARCH[1] / _SEARCH[0]
+    return (
+        (_edge(usable, good[0], good[0] / step), _edge(usable, good[-1], good[-1] * step)) if good else None
+    )
+
+
+def round_temperatures(low: float, high: float) -> list[float]:
+    """About ten temperatures in K, round in °C, that reach just past both ends."""
+    step = next(step for step in (1, 2, 5, 10, 20, 25, 50, 100, 200, 500, 1000) if high - low <= 10 * step)
+    first, last = math.floor((low - ZERO_CELSIUS) / step), math.ceil((high - ZERO_CELSIUS) / step)
+    return [kelvin for n in range(first, last + 1) if (kelvin := n * step + ZERO_CELSIUS) > 0]
