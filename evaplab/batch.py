@@ -127,7 +127,7 @@ def _run_here(chunks: Sequence[Sequence[Task]], jobs: int) -> Iterator[list[Outc
 def _run_on_cluster(chunks: Sequence[Sequence[Task]], client: Any) -> Iterator[list[Outcome]]:
     import distributed
 
-    for future in distributed.as_completed(client.map(run_tasks, chunks, pure=False)):
+    for future in distributed.as_completed(client.map(run_tasks, chunks, pure=False), loop=client.loop):
         try:
             yield future.result()
         except Exception as error:

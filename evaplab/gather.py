@@ -47,7 +47,13 @@ def _finder(options: Options, notices: list[Notice]) -> Finder:
                 substance = replace(substance, molar_mass=Sourced(molar_mass, "--molar-mass"))
             notices.extend(
                 filter(
-                    None, (*substance.notices, substance.molar_mass.warning if substance.molar_mass else None)
+                    None,
+                    (
+                        *substance.notices,
+                        substance.molar_mass.warning
+                        if substance.molar_mass and not options.relative
+                        else None,
+                    ),
                 )
             )
             found[text] = substance

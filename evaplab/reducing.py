@@ -99,9 +99,8 @@ def _factor_basis(
         )
     if calibration is None:
         return f"log(1−s) = {options.log_factor:g}, as given", unstated, notices
-    unstated = [f"{source} in the calibration" for source in calibration.not_stated]
     basis = f"log(1−s) = {calibration.log_factor.value:.4f}, from calibration {calibration.identifier}"
-    return basis, unstated, notices
+    return basis, [], notices
 
 
 def _reduce(

@@ -59,6 +59,7 @@ class Reduction(Reduced):
             **self.record.to_dict(),
             "calibration": self.calibration and self.calibration.identifier,
             **super().to_dict(),
+            "not_stated_in_calibration": list(self.calibration.not_stated if self.calibration else ()),
             "logs": [{"name": item.name, **log_facts(item)} for item in self.inputs.each if item.analysis],
         }
 

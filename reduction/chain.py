@@ -9,8 +9,8 @@ import numpy as np
 
 from acquisition.errors import Notice
 from reduction.checks import run_checks
-from reduction.curve import SAME_TEMPERATURE, Curve, PhaseFit, Pressure, opening, phase_at, vapor_curve
-from reduction.line import Line, richards_fusion_enthalpy
+from reduction.curve import SAME_TEMPERATURE, Curve, PhaseFit, Pressure, opening, vapor_curve
+from reduction.line import Line, phase_at, richards_fusion_enthalpy
 from reduction.montecarlo import cross_check
 from reduction.points import Point, unstated_sources
 from reduction.premises import check_premises

@@ -8,7 +8,7 @@ import numpy as np
 
 from acquisition.errors import InputError
 from reduction.knudsen import whitman_motzfeldt
-from reduction.line import Line, Phase, melt
+from reduction.line import Line, melt, phase_at
 from reduction.points import Point, observe
 from reduction.quantity import Real
 from reduction.regression import fit_line
@@ -39,12 +39,6 @@ class Curve:
     fitted: list[Pressure]  # those of either kind that count towards the lines
     fits: list[PhaseFit]
     liquid: Line | None
-
-
-def phase_at(temperature: float, melting_point: float | None) -> Phase:
-    if melting_point is None:
-        return "unknown"
-    return "solid" if temperature < melting_point else "liquid"
 
 
 def _kelvin(point: Point) -> float:

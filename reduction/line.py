@@ -37,6 +37,12 @@ class Line:
         return self.b - self.a / temperature
 
 
+def phase_at(temperature: float, melting_point: float | None) -> Phase:
+    if melting_point is None:
+        return "unknown"
+    return "solid" if temperature < melting_point else "liquid"
+
+
 def melt(solid: Line, melting_point: float, fusion_enthalpy: float) -> Line:
     """The liquid's line, which meets the solid's at the melting point in K. The enthalpy is in J/mol."""
     step = fusion_enthalpy / (R * LN10)

@@ -1,13 +1,14 @@
 """How much points scatter beyond their stated uncertainties, and the weights that follow."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
 
 from acquisition.readers.model import Floats
+from reduction.uncertainty import REFERENCE, THERMOCOUPLE, ErrorId
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,12 @@ class Weighting:
     weighted: bool  # False when some point has no uncertainty of its own, so that all count alike
 
 
-def _split(components: Sequence[Mapping[Hashable, float]]) -> tuple[Floats, Floats]:
+def _split(components: Sequence[Mapping[ErrorId, float]]) -> tuple[Floats, Floats]:
     """Each point's own variance, and a column for each error that several points share."""
     users = Counter(error for point in components for error in point)
-    shared = [error for error, count in users.items() if count > 1]
-    own = [sum(u * u for error, u in point.items() if users[error] == 1) for point in components]
+    # A standard's error is no reason to weigh a run less just because it is that standard's only run.
+    shared = dict.fromkeys(e for e, count in users.items() if count > 1 or e[0] in (REFERENCE, THERMOCOUPLE))
+    own = [sum(u * u for error, u in point.items() if error not in shared) for point in components]
     columns = [[point.get(error, 0.0) for error in shared] for point in components]
     return np.array(own, dtype=float), np.array(columns, dtype=float)
 
@@ -38,7 +40,7 @@ def _chi_square(design: Floats, y: Floats, variances: Floats, shared: Floats) ->
     return float(residuals @ residuals)
 
 
-def weigh(design: Floats, y: Floats, components: Sequence[Mapping[Hashable, float]]) -> Weighting:
+def weigh(design: Floats, y: Floats, components: Sequence[Mapping[ErrorId, float]]) -> Weighting:
     """Weights for the linear model ``design``, given the effect of each error on each point's residual.
 
     The scatter is the one that brings χ² down to its degrees of freedom: Paule and Mandel, J. Res. Natl.
@@ -62,5 +64,5 @@ def weigh(design: Floats, y: Floats, components: Sequence[Mapping[Hashable, floa
     # The excess is a difference of two variances. By Satterthwaite's rule it has fewer degrees of freedom
     # the smaller its share is, which keeps the whole from claiming more than the residuals have.
     # The floor lets the coverage factor grow smoothly from the case of no excess.
-    share = excess / float(weights @ own + excess) if excess else 1.0
+    share = float(np.mean(excess / (own + excess))) if excess else 1.0
     return Weighting(weights, excess**0.5, max(0.1, dof * share**2) if dof else 0.0, weighted)

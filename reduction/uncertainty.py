@@ -17,6 +17,7 @@ from GTC.lib import UncertainReal
 from reduction.quantity import Real
 
 T = TypeVar("T")
+ErrorId = tuple[str, Hashable]  # its source, and what tells it from others of that source
 
 WEIGHING = "weighing"
 TIME = "time"
@@ -70,12 +71,12 @@ class Ledger:
             return reading.value
         return reading.value + reading.u * self.unit_errors(reading.source, reading.key, 1, reading.dof)[0]
 
-    def components(self, number: Real) -> dict[Hashable, float]:
+    def components(self, number: Real) -> dict[ErrorId, float]:
         """The signed effect of each error on ``number``."""
         if not isinstance(number, UncertainReal):
             return {}
         return {
-            influence.uid: GTC.reporting.u_component(number, self._by_uid[influence.uid])
+            (influence.label, influence.uid): GTC.reporting.u_component(number, self._by_uid[influence.uid])
             for influence in GTC.reporting.budget(number, trim=0)
         }
 
@@ -84,7 +85,7 @@ class Ledger:
         if not reading.u:
             return 0.0
         error = self.unit_errors(reading.source, reading.key, 1, reading.dof)[0]
-        return self.components(number).get(error.uid, 0.0)
+        return self.components(number).get((reading.source, error.uid), 0.0)
 
     def decide(self, key: Hashable, decision: Callable[[], T]) -> T:
         """Make a choice from the measured values, such as weights, that Monte Carlo trials then keep."""

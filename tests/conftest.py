@@ -37,3 +37,26 @@ def cli():
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def calcium(samples):
+    return samples / "pilling1921" / "calcium.csv"
+
+
+@pytest.fixture(scope="session")
+def zinc_cadmium(samples):
+    return samples / "pilling1921" / "zinc_cadmium.csv"
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write lines to a scratch file, and give its path."""
+
+    def write_lines(name, *lines):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        return path
+
+    return write_lines

@@ -19,6 +19,7 @@ _STYLE: dict[str, Any] = {
     "font.size": 9,
     "text.parse_math": False,
     "axes.formatter.useoffset": False,
+    "axes.prop_cycle": "cycler(color=['#000000', '#666666', '#999999'])",
     "xtick.direction": "in",
     "ytick.direction": "in",
     "lines.linewidth": 1.2,

@@ -48,6 +48,13 @@ def _equation(fit: Fit, unit: Unit) -> str:
     )
 
 
+def _not_stated(result: Reduction) -> list[Part]:
+    inherited = result.calibration.not_stated if result.calibration else ()
+    return sections.not_stated_text(result.not_stated) + sections.not_stated_text(
+        inherited, " in the calibration"
+    )
+
+
 def _result(result: Reduction, unit: Unit) -> Section:
     parts: list[Part] = [Text(_equation(fit, unit), "strong") for fit in result.fits]
     if not parts:
@@ -73,7 +80,7 @@ def _result(result: Reduction, unit: Unit) -> Section:
         parts.append(Table(["Quantity", "Value ± standard uncertainty", "95 % interval"], rows))
     caption = "Error bars are standard uncertainties, and include what is common to all points."
     figure = Figure("vapor-pressure", caption, partial(plots.vapor_curve, result=result, unit=unit))
-    return Section("Result", [*parts, Facts(facts), *sections.not_stated_text(result.not_stated), figure])
+    return Section("Result", [*parts, Facts(facts), *_not_stated(result), figure])
 
 
 def _pressure_cells(point: PointResult, unit: Unit) -> list[str]:
@@ -158,7 +165,7 @@ def _budget(result: Reduction) -> Section:
             {name: value for name, value in charted.items() if value},
             fit.phase if len(result.fits) > 1 else "",
         )
-    parts += [*_point_budgets(result), *sections.not_stated_text(result.not_stated)]
+    parts += [*_point_budgets(result), *_not_stated(result)]
     return Section("Uncertainty budget", parts, brief=False)
 
 

@@ -39,10 +39,10 @@ def dof_text(result: Quantity) -> str:
     return "" if result.dof is None else "> 1000" if result.dof > 1000 else f"{result.dof:.1f}"
 
 
-def not_stated_text(sources: Sequence[str]) -> list[Part]:
+def not_stated_text(sources: Sequence[str], whose: str = "") -> list[Part]:
     if not sources:
         return []
-    return [Text(f"Not stated, and so not in the uncertainty: {', '.join(sources)}.")]
+    return [Text(f"Not stated{whose}, and so not in the uncertainty: {', '.join(sources)}.")]
 
 
 def run_remarks(runs: Sequence[PointResult | RunResult]) -> list[Part]:

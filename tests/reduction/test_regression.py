@@ -1,0 +1,67 @@
+import re
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from reduction.quantity import power_of_ten, quantity, reciprocal
+from reduction.regression import fit_line, fit_mean
+from reduction.uncertainty import Ledger, Reading
+from tests.results import numbers_in
+
+
+def stated(ledger, values, uncertainties):
+    pairs = enumerate(zip(values, uncertainties, strict=True))
+    return [ledger.read(Reading(value, u, "weighing", index)) for index, (value, u) in pairs]
+
+
+def test_the_line_matches_nists_certified_values_to_ten_digits(shared):
+    path = shared / "published" / "norris.csv"
+    certified = {
+        name: float(value) for name, value in re.findall(r"certified (\w+) = (\S+)", path.read_text())
+    }
+    rows = numbers_in(path)
+    fit = fit_line([row["x"] for row in rows], [row["y"] for row in rows], Ledger(), "line")
+    found = [fit.intercept.x, fit.intercept.u, fit.slope.x, fit.slope.u, fit.weighting.scatter]
+    assert found == approx(
+        [certified[name] for name in ("B0", "sd_B0", "B1", "sd_B1", "residual_sd")], rel=1e-10, abs=0
+    )
+    assert quantity(fit.intercept).dof == approx(34)
+
+
+def test_points_within_their_uncertainties_give_the_weighted_line_of_numpy():
+    x, y, u = [1.0, 2.0, 3.0, 4.0], [1.02, 1.99, 3.05, 3.9], np.array([0.1, 0.05, 0.2, 0.4])
+    ledger = Ledger()
+    fit = fit_line(x, stated(ledger, y, u), ledger, "line")
+    line, covariance = np.polyfit(x, y, 1, w=1 / u, cov="unscaled")
+    assert [fit.slope.x, fit.intercept.x] == approx(line)
+    assert [fit.slope.v, fit.intercept.v] == approx(np.diag(covariance))
+    assert fit.weighting.scatter == 0
+
+
+def test_scatter_beyond_the_stated_uncertainty_tops_it_up_without_counting_it_twice():
+    values = [1.0, 2.0, 4.0, 5.0]
+    ledger = Ledger()
+    mean = quantity(fit_mean(stated(ledger, values, [1.5] * 4), ledger, "mean").intercept)
+    assert mean.u == approx(np.std(values, ddof=1) / 2)
+    assert dict(mean.budget)["weighing"] == approx(0.75)
+    assert (mean.dof, mean.k) == approx((3, 3.1824), rel=1e-4)
+
+
+def test_a_shared_error_does_not_average_away():
+    ledger = Ledger()
+    offset = ledger.read(Reading(0.0, 0.5, "offset", "one"))
+    mean = fit_mean([value + offset for value in stated(ledger, [1.0] * 100, [1.0] * 100)], ledger, "mean")
+    assert dict(quantity(mean.intercept).budget) == approx({"offset": 0.5, "weighing": 0.1})
+
+
+def test_an_error_in_x_counts_through_the_slope():
+    ledger = Ledger()
+    fit = fit_line(stated(ledger, [0.0, 1.0], [0.01, 0.01]), [0.0, 3.0], ledger, "line")
+    assert fit.slope.u == approx(3 * 0.01 * 2**0.5)
+
+
+@pytest.mark.parametrize("transform", [power_of_ten, reciprocal])
+def test_a_wide_interval_of_a_positive_quantity_stays_positive(transform):
+    result = transform(Ledger().read(Reading(1.0, 0.9, "scatter", 0)))
+    assert 0 < result.low95 < result.value
