@@ -44,14 +44,14 @@ def analyse(log: Log, settings: HoldSettings, blank: LogAnalysis | None = None) 
         corrected = [hold if blank is None else subtract_blank(hold, blank.holds) for hold in group]
         uncovered += [hold for hold, done in zip(group, corrected, strict=True) if done is None]
         screened = [
-            screen_noise(with_pressure(done or hold, gauge.series), weighing.resolution)
+            screen_noise(with_pressure(done or hold, gauge.series), weighing.mass.digit)
             for hold, done in zip(group, corrected, strict=True)
         ]
         holds += screen_ramp(screened) if settings.ramp else screened
     holds, suspect = screen_together(holds)
 
     remarks = search.remarks + _blank_remarks(uncovered)
-    remarks += drift_notices(holds, suspect, weighing.resolution)
+    remarks += drift_notices(holds, suspect, weighing.mass.digit)
     remarks += [] if settings.ramp else change_notices(holds, settings.shrinking)
     events = channel_faults("mass", balance, "overload or no mass reading") + weighing.left_out
     events += channel_faults("temperature", thermometer, "no temperature reading")
@@ -86,7 +86,7 @@ def _summary(balance: Condensed, thermometer: Condensed, ramps: list[Ramp]) -> L
         last_mass=balance.last,
         min_temperature=thermometer.lowest,
         max_temperature=thermometer.highest,
-        mass_resolution=balance.resolution,
+        mass_resolution=balance.series.digit or None,
         heating_rates=tuple(ramp.heating_rate for ramp in ramps),
     )
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from acquisition.readers.model import Block, Channel, Floats
 from reduction.logs.outliers import find_spikes
-from reduction.logs.series import Series, Span, runs
+from reduction.logs.series import Series, Span, median, runs
 
 PAGE = 65536
 MOST_CELLS = 65536
@@ -33,7 +33,6 @@ class Condensed:
     last: float | None
     lowest: float | None
     highest: float | None
-    resolution: float | None
     spikes: list[Span]
     missing: list[Span]
 
@@ -51,7 +50,7 @@ class Condenser:
         self._span: Span | None = None
         self._first: float | None = None
         self._last: float | None = None
-        self._lowest, self._highest, self._resolution = np.inf, -np.inf, np.inf
+        self._lowest, self._highest, self._digit = np.inf, -np.inf, 0.0
 
     def add(self, block: Block) -> None:
         taken = 0
@@ -74,7 +73,7 @@ class Condenser:
     def _least_spike(self) -> float:
         if self._channel == "temperature":
             return SMALLEST_TEMPERATURE_SPIKE
-        return smallest_jump(self._resolution if self._resolution < np.inf else None, self._highest)
+        return smallest_jump(self._digit, self._highest)
 
     def _turn_page(self) -> None:
         time, value = self._page[:, : self._filled]
@@ -111,16 +110,14 @@ class Condenser:
         self._last = float(valid[-1])
         self._lowest = min(self._lowest, float(valid.min()))
         self._highest = max(self._highest, float(valid.max()))
-        # Second differences are whole counts of the last digit, and small even where the loss is fast.
-        sample = valid[:: 1 + len(valid) // 4096]
-        bends = np.abs(np.diff(sample, 2))
-        real = bends > 1e-13 * (np.abs(sample[1:-1]) + np.abs(sample[2:]))
-        self._resolution = min(self._resolution, float(bends[real].min(initial=np.inf)))
+        digits = (self._digit, _digit(valid[:: 1 + len(valid) // 2048]))
+        self._digit = min(filter(None, digits), default=0.0)
 
     def _finish(self) -> Condensed:
         table = _merged(self._tables, 1)
         filled = np.flatnonzero(table[_COUNT])
-        series = Series(*(table[_TIME : _VALUE + 1, filled] / table[_COUNT, filled]))
+        time, value = table[_TIME : _VALUE + 1, filled] / table[_COUNT, filled]
+        series = Series(time, value, self._digit)
         # A burst too long to stand out among the readings may stand out among the cells.
         spikes = find_spikes(series.time, series.value, self._least_spike())
         table[_SPIKES, filled[spikes]] += 1
@@ -135,7 +132,6 @@ class Condenser:
             last=self._last,
             lowest=None if self._first is None else self._lowest,
             highest=None if self._first is None else self._highest,
-            resolution=float(f"{self._resolution:.3g}") if self._resolution < np.inf else None,
             spikes=self._spans(table, _SPIKES),
             missing=self._spans(table, _MISSING),
         )
@@ -146,9 +142,25 @@ class Condenser:
         return list(zip(*np.clip(edges, *(self._span or (0, 0))).tolist(), strict=True))
 
 
-def smallest_jump(resolution: float | None, size: float) -> float:
+def _digit(values: Floats) -> float:
+    """The step to which ``values`` were rounded, or 0 if none shows."""
+    steps = np.sort(np.abs(np.diff(values)))
+    # Even where the loss is fast, two of the steps differ by a single digit.
+    apart = np.diff(steps, prepend=0)
+    apart = apart[apart > 1e-12 * median(np.abs(values))]
+    if not len(apart):
+        return 0.0
+    if np.mean(steps == 0) > 0.3:
+        # One jump in a reading that never otherwise moves is no digit.
+        return float(f"{apart[0]:.3g}") if np.sum((steps > 0) & (steps < 1.5 * apart[0])) > 1 else 0.0
+    counts = steps / apart.min()
+    whole = len(apart) > 1 and np.mean(np.abs(counts - counts.round()) < 0.02) > 0.9
+    return float(f"{apart.min():.3g}") if whole else 0.0
+
+
+def smallest_jump(digit: float, size: float) -> float:
     """The least change that is more than the rounding of readings of about this size."""
-    return max(3.5 * (resolution or 0.0), 1e-12 * abs(size))
+    return max(3.5 * digit, 1e-12 * abs(size))
 
 
 def _merged(tables: tuple[Floats, ...], factor: int) -> Floats:

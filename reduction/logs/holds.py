@@ -6,9 +6,10 @@ import numpy as np
 
 from reduction.logs.arrhenius import LEAST_STEEPNESS, MOST_STEEPNESS, activation
 from reduction.logs.model import Hold, HoldSettings, Stretch
-from reduction.logs.plateaus import TOLERANCE, Plateau, find_plateaus
+from reduction.logs.plateaus import TOLERANCE, Plateau, find_plateaus, shortest_hold
 from reduction.logs.ramps import Ramp, cut_ramp
 from reduction.logs.rates import Window, measure, rough_rate, take_window
+from reduction.logs.screening import UNSTEADY
 from reduction.logs.series import Series
 from reduction.logs.steady import RAN_OUT, SETTLING, find_idle, find_unsettled
 from reduction.logs.weighing import Weighing
@@ -28,10 +29,9 @@ def find_holds(weighing: Weighing, temperature: Series, ramps: list[Ramp], setti
     for group in groups:
         holds = []
         for window in group:
-            steady, left_out = _steady(window, weighing, temperature, energy, settings)
+            hold, left_out = _steady_hold(window, weighing, temperature, energy, settings)
+            holds.append(hold)
             search.left_out.extend(left_out)
-            hold = measure(steady or window, weighing, settings.shrinking and not settings.ramp)
-            holds.append(hold if steady else replace(hold, rejected=RAN_OUT))
         search.groups.append(holds)
     return search
 
@@ -88,10 +88,10 @@ def _energy(windows: list[Window]) -> float | None:
     return energy if LEAST_STEEPNESS < steepness < MOST_STEEPNESS else None
 
 
-def _steady(
+def _steady_hold(
     first: Window, weighing: Weighing, temperature: Series, energy: float | None, settings: HoldSettings
-) -> tuple[Window | None, list[Stretch]]:
-    """The window without the parts in which the mass is not steady, and those parts. None if little is left."""
+) -> tuple[Hold, list[Stretch]]:
+    """The hold in the steady part of a window, and the parts taken out."""
 
     def without(window: Window, parts: list[Stretch]) -> Window | None:
         start, end = float(window.mass.time[0]), float(window.mass.time[-1])
@@ -103,17 +103,21 @@ def _steady(
         return take_window(weighing, temperature, span, (*window.holes, *inner), energy)
 
     window = without(first, []) if energy else first
-    left_out: list[Stretch] = []
+    idle: list[Stretch] = []
     # A second look, with finer bins, finds the rest of an early end, or the end after a refill.
-    for _ in range(3):
-        if not window or not (idle := find_idle(window, weighing)):
-            break
-        left_out.append(idle)
-        window = without(window, [idle])
-    if not window:
-        return None, []
-    if not (settings.windows or settings.ramp) and (ends := find_unsettled(window, weighing)):
-        ends = [end for end in ends if settings.settle is None or end.reason != SETTLING]
-        if trimmed := without(window, ends):
-            return trimmed, left_out + ends
-    return window, left_out
+    while window and len(idle) < 3 and (found := find_idle(window, weighing)):
+        idle.append(found)
+        window = without(window, [found])
+    ends = find_unsettled(window) if window and not (settings.windows or settings.ramp) else []
+    ends = [end for end in ends if settings.settle is None or end.reason != SETTLING]
+    if window and ends:
+        window = without(window, ends)
+    if window:
+        hold = measure(window, weighing, settings.shrinking and not settings.ramp)
+        # A brief or fading loss before the end is no steady evaporation.
+        if not idle or (
+            hold.end - hold.start >= shortest_hold(settings)
+            and (settings.shrinking or abs(hold.rate_change) < 0.5)
+        ):
+            return hold, idle + ends
+    return replace(measure(first, weighing, False), rejected=RAN_OUT if idle else UNSTEADY), []

@@ -39,7 +39,7 @@ class LiveHold:
             return None
         if len(found) > _REMEMBERED:
             self._since = found[-_REMEMBERED].start
-        holds, _ = screen_together([screen_noise(hold, weighing.resolution) for hold in found])
+        holds, _ = screen_together([screen_noise(hold, weighing.mass.digit) for hold in found])
         # The slower instrument may be a reading or two behind, but not for long.
         interval = max(float(series.time[-1] - series.time[-3]) for series in (weighing.mass, recent))
         if max(balance.span[1], thermometer.span[1]) - holds[-1].end > 1.5 * interval:

@@ -7,17 +7,20 @@ its ends, which a slice of a slow ramp is not.
 
 import heapq
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from acquisition.readers.model import Floats
 from reduction.logs.model import HoldSettings
-from reduction.logs.series import Series, Span, binned, median, runs, spread, white_noise
+from reduction.logs.series import Flags, Indices, Series, Span, binned, median, runs, spread, white_noise
 
 TOLERANCE = 5.0  # K; the most that a hold may stray unless the user says otherwise
 NARROWEST_BAND = 0.3  # K
 MIN_HOLD = 120.0  # s
 FEWEST_READINGS = 4
+COARSEST_DIGIT = 1.0  # K
+_SHORT = 600.0  # s; a swinging furnace may pause this long on its way elsewhere
 _LEVEL = 2.0  # K between the eighths of a level piece
 _SMALLEST_STEP = 1.0  # K
 
@@ -38,18 +41,18 @@ class _Record:
     value: Floats  # smoothed, where the thermocouple is noisy
     sums: Floats
     tolerance: float
-    fixed_band: bool
+    narrowest: float  # band
     min_hold: float
 
     def lasts(self, low: int, high: int) -> bool:
         return high - low >= FEWEST_READINGS and self.time[high - 1] - self.time[low] >= self.min_hold
 
-    def stands_out(self, low: int, high: int, edge: int, ratio: float) -> bool:
-        """Whether, on any time scale, the temperature moves ``ratio`` times as fast at ``edge`` as inside."""
+    def stands_out(self, low: int, high: int, edge: int, ratio: float, reach: int = 1) -> bool:
+        """Whether on any time scale the temperature moves ``ratio`` times as fast at ``edge`` as inside."""
         longest = max((high - low) / 6, 1)
         width = (longest / 1.5 ** np.arange(1 + np.log(longest) // np.log(1.5))).round()[:, None]
         inside = low + width + _ACROSS * (high - low - 2 * width)
-        places = np.hstack((inside, edge + width * (2 * _ACROSS[::5] - 1))).round().astype(np.intp)
+        places = np.hstack((inside, edge + reach * width * (2 * _ACROSS[::5] - 1))).round().astype(np.intp)
         size = len(self.value)
         places = np.minimum(np.maximum(places, 1), size - 1)
         before = np.maximum(places - width.astype(np.intp), 0)
@@ -62,26 +65,38 @@ class _Record:
         return bool(np.any(at_edge > np.maximum(ratio * usual, _SMALLEST_STEP)))
 
 
+def shortest_hold(settings: HoldSettings) -> float:
+    return MIN_HOLD if settings.min_hold is None else settings.min_hold
+
+
 def find_plateaus(temperature: Series, settings: HoldSettings) -> list[Plateau]:
     if len(temperature) < FEWEST_READINGS:
         return []
-    min_hold = MIN_HOLD if settings.min_hold is None else settings.min_hold
+    min_hold = shortest_hold(settings)
     tolerance = settings.temperature_tolerance or TOLERANCE
-    value = smoothed(temperature, min(tolerance / 4, 0.2), max(min_hold, MIN_HOLD) / 3)
+    value = _smoothed(temperature, min(tolerance / 4, 0.2), max(min_hold, MIN_HOLD) / 3)
     sums = np.append(0, np.cumsum(value - value[0]))
-    record = _Record(temperature.time, value, sums, tolerance, bool(settings.temperature_tolerance), min_hold)
+    # A thermometer that shows whole degrees flickers by one.
+    flicker = 1.01 * temperature.digit if temperature.digit <= COARSEST_DIGIT else 0.0
+    narrowest = settings.temperature_tolerance or max(NARROWEST_BAND, flicker)
+    record = _Record(temperature.time, value, sums, tolerance, narrowest, min_hold)
     plateaus = []
-    for parts in _joined(record, _candidates(record)):
+    for parts in _joined(record, _without_pauses(record, _candidates(record))):
         low, high = parts[0][0], parts[-1][1]
+        if len(parts) > 1:
+            # The first part may have had too wide a band, for being mostly a slow approach.
+            whole = value[low:high]
+            low += int(np.argmax(np.abs(value[low : parts[0][1]] - median(whole)) <= _band(record, whole)))
         if _is_hold(record, low, high):
             time = temperature.time
-            between = zip(parts, parts[1:], strict=False)
-            excursions = tuple((float(time[a[1] - 1]), float(time[b[0]])) for a, b in between if b[0] > a[1])
+            excursions = tuple(
+                (float(time[a[1] - 1]), float(time[b[0]])) for a, b in pairwise(parts) if b[0] > a[1]
+            )
             plateaus.append(Plateau(float(time[low]), float(time[high - 1]), excursions))
     return plateaus
 
 
-def smoothed(temperature: Series, noise: float, longest: float) -> Floats:
+def _smoothed(temperature: Series, noise: float, longest: float) -> Floats:
     """A moving mean that brings the noise down to ``noise``, over ``longest`` seconds at most."""
     interval = float(median(np.diff(temperature.time)))
     reach = int(min((white_noise(temperature.value) / noise) ** 2, longest / interval) / 2)
@@ -118,7 +133,7 @@ def _level_pieces(record: _Record) -> list[int]:
 def _candidates(record: _Record) -> list[Range]:
     edges = np.array(_level_pieces(record))
     taken = np.zeros(len(record.value), bool)
-    seeds = [(int(low - high), int(low), int(high)) for low, high in zip(edges, edges[1:], strict=False)]
+    seeds = [(int(low - high), int(low), int(high)) for low, high in pairwise(edges)]
     heapq.heapify(seeds)
     found = []
     while seeds:
@@ -137,16 +152,16 @@ def _candidates(record: _Record) -> list[Range]:
     return sorted(found)
 
 
-def _grown(record: _Record, edges: np.ndarray, taken: np.ndarray, low: int, high: int) -> Range:
+def _grown(record: _Record, edges: Indices, taken: Flags, low: int, high: int) -> Range:
     """A piece with as many of its neighbours as lie within the tolerance and behind no step."""
     lowest, highest = record.value[low:high].min(), record.value[low:high].max()
     growing = True
     while growing:
         growing = False
-        for edge, side in ((high, "right"), (low, "left")):
+        for edge, upward in ((high, True), (low, False)):
             if edge in (0, len(taken)):
                 continue
-            far = int(edges[edges.searchsorted(edge, side) - (side == "left")])
+            far = int(edges[edges.searchsorted(edge, "right") if upward else edges.searchsorted(edge) - 1])
             piece = slice(min(edge, far), max(edge, far))
             bottom, top = min(lowest, record.value[piece].min()), max(highest, record.value[piece].max())
             if top - bottom > 2 * record.tolerance or taken[piece].any():
@@ -158,24 +173,50 @@ def _grown(record: _Record, edges: np.ndarray, taken: np.ndarray, low: int, high
 
 
 def _band(record: _Record, value: Floats) -> float:
-    if record.fixed_band:
-        return record.tolerance
-    return min(max(4 * float(spread(value)), NARROWEST_BAND), record.tolerance)
+    return min(max(5 * float(spread(value)), record.narrowest), record.tolerance)
 
 
-def _trimmed(record: _Record, low: int, high: int) -> Range:
+def _longest_run(record: _Record, low: int, high: int, band: float | None = None) -> Range:
     """The longest run within the band. The band comes from the later part, which has settled."""
     value = record.value[low:high]
     settled = value[len(value) // 4 :]
-    # A thermometer that shows whole degrees flickers by one.
-    flicker = np.abs(np.diff(settled))
-    digit = flicker[flicker > 0].min(initial=np.inf)
-    band = max(_band(record, settled), 1.01 * digit if digit <= 1.001 else 0)
-    starts, ends = runs(np.abs(value - median(settled)) <= band)
+    starts, ends = runs(np.abs(value - median(settled)) <= (band or _band(record, settled)))
     if not len(starts):
         return low, low
     longest = np.argmax(ends - starts)
     return low + int(starts[longest]), low + int(ends[longest])
+
+
+def _trimmed(record: _Record, low: int, high: int) -> Range:
+    """The part that stays within its band. Only a long one can show that it wanders about one level."""
+    if not record.lasts(low, high):
+        return low, low
+    low, high = _longest_run(record, low, high)
+    short = record.lasts(low, high) and record.time[high - 1] - record.time[low] < _SHORT
+    if short and np.ptp(binned(record.value[low:high], 4)) > record.narrowest + 0.3:
+        return _longest_run(record, low, high, max(record.narrowest, 0.5))
+    return low, high
+
+
+def _without_pauses(record: _Record, candidates: list[Range]) -> list[Range]:
+    """Drops the crest of an overshoot and its like: short, close to a far longer hold, and not flat."""
+
+    def beside(short: Range, long: Range) -> bool:
+        duration = record.time[short[1] - 1] - record.time[short[0]]
+        own, other = record.value[slice(*short)], record.value[slice(*long)]
+        if (
+            duration >= _SHORT
+            or 3 * len(own) > len(other)
+            or max(short[0] - long[1], long[0] - short[1]) > 3 * len(own)
+        ):
+            return False
+        return bool(1 < abs(median(own) - median(other)) < 8 * np.ptp(binned(own, 4)) + 3 * record.narrowest)
+
+    return [
+        candidate
+        for number, candidate in enumerate(candidates)
+        if not any(beside(candidate, other) for other in candidates[max(number - 1, 0) : number + 2])
+    ]
 
 
 def _joined(record: _Record, candidates: list[Range]) -> list[list[Range]]:
@@ -185,8 +226,8 @@ def _joined(record: _Record, candidates: list[Range]) -> list[list[Range]]:
         if groups:
             first, last = groups[-1][0][0], groups[-1][-1][1]
             before, after = record.value[first:last], record.value[low:high]
-            band = _band(record, max(before, after, key=len))
-            if low - last <= (high - first) / 5 and abs(median(before) - median(after)) <= min(band, 3):
+            band = _band(record, before) + _band(record, after)
+            if low - last <= (high - first) / 5 and abs(median(before) - median(after)) <= min(band, 3.5):
                 groups[-1].append((low, high))
                 continue
         groups.append([(low, high)])
@@ -194,5 +235,20 @@ def _joined(record: _Record, candidates: list[Range]) -> list[list[Range]]:
 
 
 def _is_hold(record: _Record, low: int, high: int) -> bool:
-    ends = [edge for edge in (low, high) if 0 < edge < len(record.value)]
-    return all(record.stands_out(low, high, edge, 3) for edge in ends)
+    """A stretch with a trend or a single hump may be part of a ramp or an overshoot, so its ends must show."""
+    means = binned(record.value[low:high], min(high - low, 8))
+    place = np.linspace(-1, 1, len(means))
+    curve = np.linalg.lstsq(np.vander(place, 3), means - means.mean())[0]
+    if abs(curve[1]) < _LEVEL / 2 and np.polyval(curve, place).var() <= 0.8 * means.var():
+        return True
+    reach = (high - low) // 2
+    ends = (
+        (low, record.value[max(low - reach, 0) : low + 1], 3),
+        (high, record.value[high - 1 : high + reach], 6),
+    )
+    return all(
+        len(beyond) == 1
+        or np.ptp(beyond) > 6 * np.ptp(means) + _LEVEL
+        or record.stands_out(low, high, edge, ratio, 2)
+        for edge, beyond, ratio in ends
+    )

@@ -12,12 +12,13 @@ import numpy as np
 from acquisition.readers.model import Floats
 from reduction.logs.arrhenius import USUAL_STEEPNESS
 from reduction.logs.model import Hold
-from reduction.logs.plateaus import FEWEST_READINGS
+from reduction.logs.plateaus import COARSEST_DIGIT, FEWEST_READINGS
 from reduction.logs.series import Series, Span, binned, detrended, line_slope, white_noise
 from reduction.logs.slope import BINS, Slope, coverage_factor, fit_slope
 from reduction.logs.weighing import Weighing
 
 LARGE_CHANGE = 0.1  # of the rate, across a hold
+_ALL_BUT = 0.95
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class Window:
     furnace: Floats  # K
     clock: Floats  # s
     temperature: float  # K, at which the clock keeps true time
-    u_temperature: float
+    u_noise: float  # K, of the mean temperature
+    u_rounding: float  # K
     holes: tuple[Span, ...]  # stretches inside it that are left out
 
 
@@ -55,12 +57,15 @@ def take_window(
     clock = np.append(0, np.cumsum(np.diff(grid) * (pace[1:] + pace[:-1]) / 2))
     mean_pace = clock[-1] / (grid[-1] - grid[0])
     places = grid.searchsorted(mass.time)
+    # Rounding averages away only if the reading moves through its digits.
+    stuck = own.digit <= COARSEST_DIGIT and furnace.std() < 0.3 * own.digit
     return Window(
         mass=mass,
         furnace=furnace[places],
         clock=clock[places] / mean_pace,
         temperature=float(1 / (1 / middle - np.log(mean_pace) / energy)),
-        u_temperature=white_noise(own.value) / max(len(own), 1) ** 0.5,
+        u_noise=white_noise(own.value) / max(len(own), 1) ** 0.5,
+        u_rounding=own.digit / 12**0.5 if stuck else 0.0,
         holes=holes,
     )
 
@@ -84,45 +89,62 @@ def _wander(window: Window) -> tuple[list[Floats], float]:
     bins = min(len(time), BINS)
     gained = window.clock - (time - time[0])
     rate = rough_rate(window)
-    clock, lead, left = binned(np.array([window.clock, gained, mass]), bins)
-    lead, left = rate * detrended(clock, lead), detrended(clock, left)
-    if lead @ lead <= 0.05 * (left @ left):
-        return [], 1.0
-    acted = float(np.clip(1 - np.diff(lead) @ np.diff(left) / (np.diff(lead) @ np.diff(lead)), 0, 0.95))
-    terms = [gained, detrended(time, window.furnace)]
-    return terms[: (bins >= 6) + (bins >= 16)], (1 - acted**2) ** 0.5
+    terms = [gained, detrended(time, window.furnace)][: 1 + (bins >= 16)]
+    clock, *means = binned(np.array([window.clock, mass, *terms]), bins)
+    left, *shapes = (detrended(clock, mean) for mean in means)
+    if bins < 6 or rate**2 * (shapes[0] @ shapes[0]) <= 0.05 * (left @ left):
+        return [], 0.0
+    # Terms that explain little would only soak up the balance's drift, and so hide it.
+    steps, moves = np.diff(left), np.diff(shapes).T
+    sizes = np.linalg.lstsq(moves, steps)[0]
+    if np.sum((moves @ sizes) ** 2) < 0.3 * (steps @ steps):
+        return [], _ALL_BUT
+    return terms, float(np.clip(1 - sizes[0] / rate, 0, _ALL_BUT))
 
 
-def _with_rounding(slope: Slope, window: Window, resolution: float) -> Slope:
+def _with_rounding(slope: Slope, window: Window) -> Slope:
     """Rounding that keeps in step with the loss leaves no scatter, yet may hide a digit at either end."""
-    if detrended(window.clock, window.mass.value).std() > 0.2 * resolution:
+    digit = window.mass.digit
+    if detrended(window.clock, window.mass.value).std() > 0.2 * digit:
         return slope
-    return replace(slope, u=float(np.hypot(slope.u, resolution / 12**0.5 / window.clock[-1])))
+    return replace(slope, u=float(np.hypot(slope.u, digit / 12**0.5 / window.clock[-1])))
+
+
+def _change(window: Window, bend: Floats, others: list[Floats]) -> float:
+    """How much the rate changes across the window, as a fraction of itself, if that is large and certain."""
+    clock, loss = window.clock, window.mass.value[0] - window.mass.value
+    rate, curve = abs(rough_rate(window)), detrended(clock, bend)
+    rough = float(curve @ loss / (curve @ curve))
+    if not abs(rough) > LARGE_CHANGE * rate > 0:
+        return 0.0
+    fitted = fit_slope(bend, loss, [*others, clock])
+    certain = abs(fitted.value) > 1.5 * coverage_factor(fitted.dof) * fitted.u
+    # A smooth curve far beyond the noise passes for a slow swing, but no balance swings so far.
+    noise = max(white_noise(binned(detrended(clock, loss), min(len(loss), BINS))), window.mass.digit / 4)
+    plain = abs(rough) * clock[-1] / 8 > 30 * noise
+    return rough / rate if (certain or plain) and abs(fitted.value) > LARGE_CHANGE * rate else 0.0
 
 
 def measure(window: Window, weighing: Weighing, shrinking: bool) -> Hold:
     time, clock, loss = window.mass.time, window.clock, -window.mass.value
-    wander, unseen = _wander(window)
+    wander, acted = _wander(window)
     others = _offsets(window, weighing) + wander
     # Its coefficient is the change of the rate from start to end, and it leaves the mean rate alone.
     bend = clock * (clock / clock[-1] - 1) / 2
     roomy = min(len(time), BINS) - len(others) >= 6
-    change = 0.0
-    rate = rough_rate(window)
-    curve = detrended(clock, bend)
-    if roomy and abs(curve @ (loss - loss[0])) > LARGE_CHANGE * rate * (curve @ curve) > 0:
-        fitted = fit_slope(bend, loss, [*others, clock])
-        if abs(fitted.value) > max(LARGE_CHANGE * rate, 1.5 * coverage_factor(fitted.dof) * fitted.u):
-            change = fitted.value / rate
-    slope = fit_slope(clock, loss, [*others, bend] if roomy and shrinking else others)
-    slope = _with_rounding(slope, window, weighing.resolution)
+    change = _change(window, bend, others) if roomy else 0.0
+    slope = fit_slope(clock, loss, [*others, bend] if roomy and (shrinking or change) else others)
+    slope = _with_rounding(slope, window)
+    # A rate that changes for no stated reason is known no better than its spread; that alone refuses no hold.
+    unexplained = 0.0 if shrinking else min(abs(change), 0.35) / 12**0.5
     return Hold(
         start=float(time[0]),
         end=float(time[-1]),
         temperature=window.temperature,
-        u_temperature=window.u_temperature * unseen,
+        # As far as the clock follows the thermocouple, its noise is in the residuals, and so in u_rate.
+        u_temperature=float(np.hypot(window.u_noise * (1 - acted**2) ** 0.5, window.u_rounding)),
         rate=slope.value,
-        u_rate=max(slope.u, 1e-9 * abs(slope.value)),
+        u_rate=float(np.hypot(slope.u, max(unexplained, 1e-9) * slope.value)),
         dof=slope.dof,
         lost_before=weighing.lost_before(time[0]),
         rate_change=change,

@@ -13,6 +13,7 @@ from reduction.logs.slope import coverage_factor
 from reduction.logs.steady import RAN_OUT
 
 NOISE = "the loss is lost in the noise"
+UNSTEADY = "the rate is too unsteady"
 GAIN = "the mass rises"
 DRIFT = "the loss does not follow the temperature, so it looks like drift"
 _REMEDY = "Measure the drift with nothing evaporating, and pass --drift or --blank."
@@ -29,11 +30,14 @@ def _margin(hold: Hold) -> float:
     return coverage_factor(hold.dof) * hold.u_rate
 
 
-def screen_noise(hold: Hold, resolution: float) -> Hold:
-    """A rate must be twice its 95 % margin, and move the balance by three digits."""
-    if abs(hold.rate) <= max(2 * _margin(hold), 3 * resolution / (hold.end - hold.start)):
-        return replace(hold, rejected=NOISE)
-    return hold if hold.rate > 0 else replace(hold, rejected=GAIN)
+def screen_noise(hold: Hold, digit: float) -> Hold:
+    """A rate must be 2.5 times its 95 % margin, and move the balance by three digits."""
+    least = 3 * digit / (hold.end - hold.start)
+    if hold.rejected or hold.rate > max(2.5 * _margin(hold), least):
+        return hold
+    if hold.rate < -max(least, 0.0 if hold.rate_change else 1.5 * _margin(hold)):
+        return replace(hold, rejected=GAIN)
+    return replace(hold, rejected=UNSTEADY if hold.rate_change else NOISE)
 
 
 def screen_ramp(pieces: list[Hold]) -> list[Hold]:
@@ -53,7 +57,12 @@ def screen_ramp(pieces: list[Hold]) -> list[Hold]:
     reasons = [NOISE] * first + [None if rising else DRIFT] * (last - first)
     reasons += [RAN_OUT if rising else DRIFT] * (len(pieces) - last)
     return [
-        replace(piece, rejected=reason if reason == RAN_OUT else piece.rejected or reason)
+        replace(
+            piece,
+            rejected=reason
+            if reason == RAN_OUT
+            else piece.rejected or reason or (UNSTEADY if piece.rate_change else None),
+        )
         for piece, reason in zip(pieces, reasons, strict=True)
     ]
 
@@ -92,14 +101,15 @@ def screen_together(holds: list[Hold]) -> tuple[list[Hold], list[Hold]]:
     )
 
 
-def drift_notices(holds: list[Hold], suspect: list[Hold], resolution: float) -> list[tuple[str, str]]:
+def drift_notices(holds: list[Hold], suspect: list[Hold], digit: float) -> list[tuple[str, str]]:
     """The codes and messages of what the holds say about the balance's drift."""
     used = [hold for hold in holds if not hold.rejected]
     coldest = min((hold.temperature for hold in used), default=np.inf)
     idle = [
         hold
         for hold in holds
-        if hold.rejected == DRIFT or (hold.rejected == GAIN and hold.temperature < coldest)
+        if hold.rejected == DRIFT
+        or (hold.rejected == GAIN and not hold.rate_change and hold.temperature < coldest)
     ]
     if idle:
         gain = -float(median(np.array([hold.rate for hold in idle])))
@@ -111,7 +121,7 @@ def drift_notices(holds: list[Hold], suspect: list[Hold], resolution: float) -> 
     if suspect:
         shown = f"the loss at {temperatures(suspect)} is faster than the hotter holds lead one to expect"
         return [("possible_drift", f"{shown}; part of it may be drift. {_REMEDY}")]
-    slight = [hold for hold in used if hold.rate * (hold.end - hold.start) < 100 * resolution]
+    slight = [hold for hold in used if hold.rate * (hold.end - hold.start) < 100 * digit]
     if slight and len(holds) < 3:
         shown = f"the loss at {temperatures(slight)} is under 100 digits of the balance"
         return [
@@ -130,7 +140,7 @@ def change_notices(holds: list[Hold], shrinking: bool) -> list[tuple[str, str]]:
         return []
     worst = max((hold.rate_change for hold in changing), key=abs)
     message = (
-        f"the rate keeps changing within the hold at {temperatures(changing)}, by up to {100 * worst:+.0f} %. "
+        f"the rate keeps changing in the hold at {temperatures(changing)}, by up to {100 * worst:+.0f} %. "
         "The surface may be shrinking or growing a film, or the sample may be impure or not yet settled."
     )
     return [("rate_changing", message)]

@@ -22,12 +22,13 @@ class Series:
 
     time: Floats
     value: Floats
+    digit: float = 0.0  # the step to which the readings were rounded, where that shows
 
     def __len__(self) -> int:
         return len(self.time)
 
     def __getitem__(self, which: slice | Flags) -> "Series":
-        return Series(self.time[which], self.value[which])
+        return Series(self.time[which], self.value[which], self.digit)
 
     def within(self, start: float, end: float) -> slice:
         return slice(self.time.searchsorted(start), self.time.searchsorted(end, "right"))

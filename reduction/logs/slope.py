@@ -4,6 +4,10 @@ The readings are averaged into at most 32 bins, and fitted by generalised least 
 hundred noise models: white noise, plus some amount of a random walk, of noise with a memory, or of a swing
 such as a room's. The fits are averaged with their restricted likelihoods (Harville, Biometrika 61, 383
 (1974)) as weights, and their disagreement lowers the degrees of freedom.
+
+A random walk too faint to show still spoils an ordinary least-squares slope. So the models that could hide
+one use the slope that is best under such a walk, with the variance that it has under their own noise. So do
+the swings longer than the hold, which would otherwise extrapolate from its curvature.
 """
 
 from dataclasses import dataclass
@@ -15,11 +19,14 @@ from acquisition.readers.model import Floats
 from reduction.logs.series import binned
 
 BINS = 32
-_MEMORIES = (0.015, 0.04, 0.1)  # correlation times, in lengths of the hold
-_CYCLES = (0.3, 0.5, 0.8, 1.2, 1.7, 2.3, 3, 3.8, 4.7, 5.7, 7, 8.5, 10.5, 13)  # swings within the hold
-_STRENGTHS = 10 ** np.arange(-1.0, 5.1, 0.6)  # variance of the correlated part over that of the white
-# Prior weights, chosen for even coverage over the kinds of noise in benchmarks/holds.py.
-_WHITE, _WALK, _MEMORY, _SWING = 0.3, 0.4, 0.1, 0.2
+_MEMORIES = (0.01, 0.03, 0.09)  # correlation times, in lengths of the hold
+_SLOW_CYCLES = (0.35, 0.55)  # swings within the hold
+_CYCLES = (0.8, 1.2, 1.7, 2.3, 3, 3.8, 4.7, 5.7, 7, 8.5, 10.5, 13)
+_STRENGTHS = np.append(0, 10 ** np.arange(-1.0, 5.1, 0.6))  # correlated variance over white, in a bin
+_FAINT = 5  # how many of the strengths are nearly white
+# The prior weights and the doubt are set for even coverage over the kinds of noise in benchmarks/holds.py.
+_WHITE, _WALK, _MEMORY, _SLOW_SWING, _SWING = 1.0, 1.0, 0.15, 0.4, 0.6
+_DOUBT = 0.1
 
 
 @dataclass(frozen=True)
@@ -46,16 +53,16 @@ def _shapes(bins: int) -> list[tuple[float, Floats]]:
 
     walk = scaled(np.minimum(fine[:, None], fine))
     memories = [scaled(np.exp(-lag / memory)) for memory in _MEMORIES]
-    swings = [
-        scaled(np.cos(2 * np.pi * cycles * lag) * np.exp(-((0.7 * cycles * lag) ** 2) / 2))
-        for cycles in _CYCLES
-        if cycles < bins / 2
-    ]
-    shapes = [(_WALK, walk)]
-    for weight, family in ((_MEMORY, memories), (_SWING, swings)):
-        for share, walking in ((0.6, 0.0), (0.2, 0.03), (0.2, 0.5)):
-            shapes += [(weight * share / len(family), shape + walking * walk) for shape in family]
-    return shapes
+    slow, swings = (
+        [
+            scaled(np.cos(2 * np.pi * cycles * lag) * np.exp(-((0.3 * cycles * lag) ** 2) / 2))
+            for cycles in kind
+        ]
+        for kind in (_SLOW_CYCLES, [cycles for cycles in _CYCLES if cycles < bins / 2])
+    )
+    swings += [shape + 0.3 * walk for shape in swings[::2]]
+    families = ((_WALK, [walk]), (_MEMORY, memories), (_SLOW_SWING, slow), (_SWING, swings))
+    return [(weight / len(family), shape) for weight, family in families for shape in family]
 
 
 @cache
@@ -63,14 +70,15 @@ def _models(bins: int) -> tuple[Floats, Floats, Floats]:
     """For each shape the basis that makes it diagonal; for each strength too, precisions and log weights."""
     priors, shapes = zip(*_shapes(bins), strict=True)
     variances, bases = np.linalg.eigh(np.array(shapes))
-    precisions = 1 / (1 + np.append(0, _STRENGTHS)[:, None] * np.maximum(variances, 0)[:, None, :])
-    shares = np.append(_WHITE, np.full(len(_STRENGTHS), (1 - _WHITE) / len(_STRENGTHS)))
+    precisions = 1 / (1 + _STRENGTHS[:, None] * np.maximum(variances, 0)[:, None, :])
+    shares = np.full(len(_STRENGTHS), 1 / (len(_STRENGTHS) - 1))
+    shares[0] = _WHITE / sum(priors)
     log_weights = np.log(np.outer(priors, shares)) + np.log(precisions).sum(axis=2) / 2
-    return bases.transpose(0, 2, 1).copy(), precisions, log_weights.ravel()
+    return bases.transpose(0, 2, 1).copy(), precisions, log_weights
 
 
 def fit_slope(x: Floats, y: Floats, others: list[Floats]) -> Slope:
-    """The coefficient of x in y, beside a constant and the ``others``. Needs three more readings than those."""
+    """The coefficient of x in y, fitted beside a constant and the ``others``."""
     bins = min(len(x), BINS)
     columns = binned(np.array([np.ones(len(x)), *others, x - x[0], y - y[0]]), bins).T
     size = columns.shape[1]
@@ -80,20 +88,28 @@ def fit_slope(x: Floats, y: Floats, others: list[Floats]) -> Slope:
     bases, precisions, log_weights = _models(bins)
     turned = bases @ unit
     products = (turned[..., None] * turned[..., None, :]).reshape(len(bases), bins, -1)
-    factors = np.linalg.cholesky((precisions @ products).reshape(-1, size, size))
-    logs = np.log(np.einsum("mii->mi", factors))
-    likelihood = log_weights - logs[:, :-1].sum(axis=1) - dof * logs[:, -1]
+    grams = (precisions @ products).reshape(*log_weights.shape, size, size)
+    factors = np.linalg.cholesky(grams)
+    pivots = np.einsum("...ii->...i", factors)
+    likelihood = log_weights - np.log(pivots[..., :-1].prod(axis=-1)) - dof * np.log(pivots[..., -1])
     weights = np.exp(likelihood - likelihood.max())
     weights /= weights.sum()
+    shifts, variances = factors[..., -1, -2] / pivots[..., -2], pivots[..., -2] ** -2
 
-    shifts = factors[:, -1, -2] / factors[:, -2, -2]
-    shift = weights @ shifts
-    log_variances = np.log(np.exp(2 * (logs[:, -1] - logs[:, -2])) / dof + (shifts - shift) ** 2)
-    log_variance = weights @ log_variances
+    solved = np.linalg.inv(grams[0, _FAINT, :-1, :-1])[-1]
+    guarded = (turned[0, :, :-1] @ solved * precisions[0, _FAINT]) @ bases[0]
+    hiding = np.zeros(weights.shape, bool)
+    hiding[:, :_FAINT] = hiding[1 : 1 + len(_MEMORIES) + len(_SLOW_CYCLES)] = True
+    shifts = np.where(hiding, shifts[0, _FAINT], shifts)
+    variances = np.where(hiding, np.einsum("sb,skb->sk", (bases @ guarded) ** 2, 1 / precisions), variances)
+
+    shift = np.vdot(weights, shifts)
+    log_variances = np.log(variances * pivots[..., -1] ** 2 / dof + (shifts - shift) ** 2)
+    log_variance = np.vdot(weights, log_variances)
     # The logarithm of a variance with ν degrees of freedom has a variance of about 2/ν.
-    effective = 2 / (2 / dof + weights @ (log_variances - log_variance) ** 2)
+    effective = 2 / (2 / dof + _DOUBT * np.vdot(weights, (log_variances - log_variance) ** 2))
     return Slope(
         value=float((scale[-2, -1] + scale[-1, -1] * shift) / scale[-2, -2]),
         u=float(np.exp(log_variance / 2) * abs(scale[-1, -1] / scale[-2, -2])),
-        dof=float(max(effective, min(dof, 4))),
+        dof=float(max(effective, min(dof, 5))),
     )

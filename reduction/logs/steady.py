@@ -9,7 +9,7 @@ from reduction.logs.series import binned, median, spread
 from reduction.logs.slope import BINS
 from reduction.logs.weighing import Weighing
 
-RAN_OUT = "the sample had run out"
+RAN_OUT = "the sample had run out, or stopped losing mass"
 SETTLING = "settling"
 
 
@@ -41,13 +41,13 @@ def find_idle(window: Window, weighing: Weighing) -> Stretch | None:
         if (
             contrast[best] > 8 * scatter
             and abs(idle[best]) < 0.25 * busy[best]
-            and lost > 10 * weighing.resolution
+            and lost > 10 * window.mass.digit
         ):
             return Stretch(float(time[first - 1]) if first > 1 else start, until, RAN_OUT)
     return None
 
 
-def find_unsettled(window: Window, weighing: Weighing) -> list[Stretch]:
+def find_unsettled(window: Window) -> list[Stretch]:
     """The ends of the window at which the rate is plainly not that of its middle."""
     time, rates, intervals = _bin_rates(window)
     if len(rates) < 11:
@@ -55,7 +55,7 @@ def find_unsettled(window: Window, weighing: Weighing) -> list[Stretch]:
     usual = float(median(rates))
     # The clock follows the furnace only roughly.
     furnace = np.abs(intervals / np.diff(time) - 1)
-    limit = 5 * spread(rates) + abs(usual) * (0.003 + furnace / 2) + weighing.resolution / intervals
+    limit = 5 * spread(rates) + abs(usual) * (0.003 + furnace / 2) + window.mass.digit / intervals
     off = np.abs(rates - usual) > limit
     # What stands out is the head of a transient; its tail is taken to be half as long again.
     head, tail = (min(int(np.ceil(1.5 * side.argmin())), len(rates) // 3) for side in (off, off[::-1]))

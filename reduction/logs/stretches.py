@@ -1,7 +1,7 @@
 """The list of what was left out of a log, kept short enough to read."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -30,11 +30,13 @@ def merge_repeats(events: list[Stretch]) -> list[Stretch]:
     merged = []
     for reason, group in groupby(sorted(events, key=lambda e: (e.reason, e.start)), lambda e: e.reason):
         alike = list(group)
-        distances = np.diff([event.start for event in alike])
-        firsts = [0, *np.sort(np.argsort(-distances, kind="stable")[: MOST_OF_A_KIND - 1] + 1).tolist()]
-        for first, last in zip(firsts, [*firsts[1:], len(alike)], strict=True):
+        distances = np.array([after.start - before.end for before, after in pairwise(alike)])
+        widest = np.argsort(-distances, kind="stable")[: MOST_OF_A_KIND - 1]
+        for first, last in pairwise([0, *np.sort(widest[distances[widest] > 0] + 1).tolist(), len(alike)]):
             end = max(event.end for event in alike[first:last])
-            merged.append(Stretch(alike[first].start, end, reason, last - first))
+            merged.append(
+                Stretch(alike[first].start, end, reason, 1 + int(np.sum(distances[first : last - 1] > 0)))
+            )
     return merged
 
 

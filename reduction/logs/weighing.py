@@ -17,7 +17,6 @@ MASS_SPIKE = "spike in the mass"
 @dataclass(frozen=True)
 class Weighing:
     mass: Series  # without its jumps and its known drift
-    resolution: float
     cuts: Floats  # times across which the mass may not be compared
     refills: Floats
     left_out: list[Stretch]
@@ -36,7 +35,7 @@ def weigh(balance: Condensed, temperature: Series, breaks: tuple[float, ...], dr
     speed = np.zeros(len(raw))
     if len(temperature):
         speed = USUAL_STEEPNESS * np.log(np.interp(raw.time, temperature.time, temperature.value))
-    least = smallest_jump(balance.resolution, balance.highest or 0.0)
+    least = smallest_jump(raw.digit, balance.highest or 0.0)
     places, sizes, limits = find_jumps(raw, speed, least)
 
     kept = np.ones(len(raw), bool)
@@ -60,8 +59,7 @@ def weigh(balance: Condensed, temperature: Series, breaks: tuple[float, ...], dr
     reasons = _name_jumps(raw.value, mass, offsets, [after for _, after in jumps])
     left_out += [Stretch(*span, reason) for span, reason in zip(spans, reasons, strict=True)]
     return Weighing(
-        mass=Series(raw.time, mass)[kept],
-        resolution=balance.resolution or 0.0,
+        mass=Series(raw.time, mass, raw.digit)[kept],
         cuts=np.sort([*breaks, *(end for _, end in spans)]),
         refills=np.array([span[1] for span, why in zip(spans, reasons, strict=True) if why == "refill"]),
         left_out=left_out,
