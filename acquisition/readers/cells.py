@@ -15,7 +15,7 @@ _NUMBER = re.compile(
     r" ?(?P<unit>(?:[^\W\d]|[%°])[^,;\t]{0,15})?",
 )
 _STAMP = re.compile(
-    r"\d{1,4}([-/.])(\d\d?|[^\W\d]{3,9})\1\d{2,4}(?![\d.])[^,;\t]*|[^,;\t]*\d:\d\d[^;\t]{0,14}"
+    r"\d{1,4}([-/.])(\d\d?|[^\W\d]{3,9})\1\d{2,4}(?![\d.])[^,;\t]*|(?:[^\W\d]{3}[^;\t]*|[^,;\t]*)\d:\d\d[^;\t]{0,14}"
 )
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
@@ -69,7 +69,7 @@ def read_number(cell: str, decimal: str, where: str) -> float | None:
 def find_decimal(
     cells: Iterable[tuple[str, str]], delimiter: str, stated: str | None, declared: str | None
 ) -> str:
-    """A file's decimal mark: the user's, or that of its cells (each given with its place), or its header's."""
+    """The mark that the user states, or the cells (each with its place) show, or the header declares."""
     if stated not in (None, ".", ","):
         raise InputError(f'--decimal: "{stated}" is not a decimal mark.\nGive "." or ",".')
     if stated:

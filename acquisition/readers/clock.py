@@ -91,7 +91,7 @@ def _stamp_clock(
         matches = [match for match in map(match_stamp, cells) if match]
         if not matches:
             raise InputError(
-                f'{table.name}, column {found.index + 1}: "{cells[0]}" is not a date or time that can be read.\n'
+                f'{table.name}, column {found.index + 1}: "{cells[0]}" is not a known form of time.\n'
                 "Write it like 2024-01-31 14:05:00."
             )
         return next((match for match in matches if match["hour"]), matches[0])

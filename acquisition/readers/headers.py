@@ -58,9 +58,9 @@ def is_unit(text: str) -> bool:
 def no_unit(name: str, headers: Sequence[str], index: int, role: str, kind: str) -> InputError:
     """The message for a column whose unit is missing or unknown."""
     header, examples = headers[index], usual_units(kind)[:2]
-    bracketed = re.search(r"[(\[].*[)\]]", header)
-    cause = f"has no known unit of {kind.replace('_', ' ')}" if bracketed else "has no unit"
-    stem = role if bracketed or not header else header
+    attempted = re.search(r"[(\[].*[)\]]", header) or any(is_unit(unit) for _, unit in splits(header))
+    cause = f"has no known unit of {kind.replace('_', ' ')}" if attempted else "has no unit"
+    stem = role if attempted or not header else header
     renamed = " or ".join(f'"{stem} ({unit})"' for unit in examples)
     typed = examples[0].replace("°", "deg").replace("²", "2")
     return InputError(

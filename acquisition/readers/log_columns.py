@@ -21,9 +21,10 @@ _KINDS = {
 }
 # Each pattern is matched against a header's words, and the first that fits decides.
 _ROLE_WORDS = {
-    "": "u|sd|std|err|error|uncertainty|dtg|dta|dsc|deriv[a-z]*|rate|flow|flux|baseline|tare|initial|final|unit"
-    "|status|zone|ambient|room|air|junction|cj|cjc|cold|coolant|water|difference|humidity|interval",
-    "time": "time|timestamp|datetime|stamp|elapsed|duration|clock|epoch|unix|utc|zeit|uhrzeit|zeitstempel|temps|tiempo",
+    "": "u|sd|std|err|error|uncertainty|dtg|dta|dsc|deriv[a-z]*|rate|flow|flux|baseline|tare|initial|final"
+    "|unit|status|timezone|ambient|room|lab|air|junction|cj|cjc|cold|coolant|difference|humidity|interval",
+    "time": "time|timestamp|datetime|stamp|elapsed|duration|clock|epoch|unix|utc"
+    "|zeit|uhrzeit|zeitstempel|temps|tiempo",
     "date": "date|datum|fecha",
     "temperature": "temp|temperature|temperatur|temperatura|thermocouple|tc|ts|tr",
     "mass": "mass|weight|wt|tg|tga|balance|loss|masse|gewicht|poids|peso|masa",
@@ -62,9 +63,10 @@ def _family(role: str) -> str:
 
 
 def _unit_in(header: str, family: str) -> tuple[str, Unit] | None:
-    for _, spelling in splits(header):
+    for name, spelling in splits(header):
         for kind in _KINDS[family]:
-            if unit := header_unit(spelling, kind):
+            # The K of "Thermocouple type K" is no unit.
+            if (unit := header_unit(spelling, kind)) and not name.endswith("type"):
                 return kind, unit
     return None
 
@@ -75,11 +77,15 @@ def log_role(header: str) -> str | None:
     role = next((role for role, pattern in _ROLE_WORDS.items() if _has(name, pattern)), None)
     if role == "" or any(header_unit(spelling, kind) for kind in ("rate", "flux", "voltage")):
         return None
-    # A lone letter after a name is more often a label than a unit: "Channel C".
-    by_unit = role or re.fullmatch(r"(d|delta_)?[a-z]\d*|t_.*", name) or re.search(r"[(\[/°]", header)
-    by_unit = by_unit or len(spelling) > 1
-    kinds = [kind for kind in _KINDS if by_unit and header_unit(spelling, kind)]
+    # A unit alone names the role only where it is surely one: not in "Channel C", nor in "Cp J/g".
+    symbol = re.fullmatch(r"(d|delta_)?[mpt]\d*|t_.*", name)
+    sure = role or symbol or re.search(r"[(\[°]", header) or (len(spelling) > 1 and "/" not in header)
+    kinds = [kind for kind in _KINDS if sure and header_unit(spelling, kind)]
+    if kinds == ["time"] and not (role == "time" or symbol):
+        return None
     role = kinds[0] if kinds else role or {"t": "time", "T": "temperature", "m": "mass"}.get(header)
+    if role == "time" and _has(name, "step|segment|hold|integration|remaining"):
+        return None
     if name in ("m", "dm", "delta_m") and header_unit(spelling, "fraction"):
         role = "mass"
     if role == "mass" and _has(name, "crucible|pan|reference|ref"):
@@ -99,6 +105,10 @@ def find_roles(table: Table, choices: Sequence[Choice]) -> dict[str, list[Found]
         if role and index not in taken and not any(_family(each.role) == _family(role) for each in chosen):
             named.append(Found(role, index))
     roles: dict[str, list[Found]] = {}
+    # Among equals the lowest number leads, so that the order of the columns does not matter.
+    named.sort(
+        key=lambda found: [int(number) for number in re.findall(r"\d{1,9}", table.headers[found.index])]
+    )
     for found in chosen + sorted(named, key=lambda found: _rank(table, found)):
         roles.setdefault(_family(found.role), []).append(found)
     return roles

@@ -15,10 +15,11 @@ from acquisition.readers.headers import words
 from acquisition.readers.log_columns import Column, Found, choose, find_column, need_column
 from acquisition.readers.model import Block, Channel, Floats, Log, ReadOptions
 from acquisition.readers.preamble import sample_mass, stated_origin
-from acquisition.readers.rows import Rows, Wanted
+from acquisition.readers.rows import Rows
 from acquisition.readers.series import Feed, read_blocks, without_nines
 from acquisition.readers.stamps import DAY
 from acquisition.readers.table import Table
+from acquisition.readers.tidy import Wanted
 from acquisition.readers.timeline import first_seconds, to_utc, wall_time
 from acquisition.runs.layout import STATUSES, VALUE_STATUSES
 from acquisition.units import Unit
@@ -28,7 +29,7 @@ CHANNELS: tuple[Channel, ...] = ("mass", "temperature", "pressure")
 
 
 def read_log(parts: Sequence[tuple[Table, Roles]], options: ReadOptions) -> Log:
-    """The first table holds the mass. Any others hold the temperature or the pressure, in place of its own."""
+    """The first table holds the mass. The temperature or pressure of any other replaces its own."""
     main = parts[0][0]
     supplier = {
         channel: number for number, (_, roles) in enumerate(parts) for channel in CHANNELS if channel in roles
@@ -40,7 +41,7 @@ def read_log(parts: Sequence[tuple[Table, Roles]], options: ReadOptions) -> Log:
     if main.format == "plain_table":
         initial_mass = initial_mass or sample_mass(main.content.head[: main.start])
     notices = [notice for table, _ in parts for notice in table.notices]
-    feeds, columns = [], {}
+    feeds, columns = [], dict[str, str]()
     for number, (table, roles) in enumerate(parts):
         clock = find_clock(table, roles, options.timezone, joined=len(parts) > 1)
         found = {
@@ -77,15 +78,17 @@ def read_log(parts: Sequence[tuple[Table, Roles]], options: ReadOptions) -> Log:
 def _check_columns(table: Table, missing: Sequence[str]) -> None:
     if missing and not any(table.headers):
         raise InputError(
-            f"{table.name}: there is no header, so the {len(table.headers)} columns have no names and no units.\n"
-            'Name them by number, as in --column "time=1:min" --column "temperature=2:degC" --column "mass=3:mg". '
-            'For a ramp without times, give the temperature column and the heating rate: --column "time=2:5 K/min".'
+            f"{table.name}: there is no header, so the columns have no names and no units.\n"
+            'Name them by number, as in --column "time=1:min" --column "temperature=2:degC" '
+            '--column "mass=3:mg". For a ramp without times, give the temperature column and the heating '
+            'rate: --column "time=2:5 K/min".'
         )
     if missing:
         other = ", or give the file that holds it as well" if missing in (["mass"], ["temperature"]) else ""
         raise InputError(
             f"{table.name}: no {' and no '.join(missing)} column among {table.listing()}.\n"
-            f'A log needs time, mass and temperature. Name a column with --column "{missing[0]}=Header:unit"{other}.'
+            "A log needs time, mass and temperature. "
+            f'Name a column with --column "{missing[0]}=Header:unit"{other}.'
         )
     if not table.sample:
         raise InputError(f"{table.name}: the table has a header but no readings.\nExport it again.")
@@ -137,7 +140,7 @@ def _feed(
         steps = np.array([60.0])  # a spreadsheet keeps only the minutes
     step = float(np.sort(steps[steps > 0])[np.count_nonzero(steps > 0) // 2]) if (steps > 0).any() else 0.0
     if np.count_nonzero(np.diff(shown)) < len(shown) / 4 and step > 5:
-        message = f"{table.name}: many rows share each time, which moves in steps of {step:g} s. Were the seconds lost?"
+        message = f"{table.name}: the time moves in steps of {step:g} s, and many rows share each."
         notices.append(Notice("coarse_time", message))
     origin = to_utc(shown[0], clock.zone) if clock.zone else float(shown[0])
     return Feed(table, Wanted(mark, numbers, clock.stamps, status), clock, channels, origin, step), used
@@ -153,25 +156,26 @@ def _first_values(table: Table, column: Column, decimal: str) -> list[float]:
 def _mass_unit(
     table: Table, column: Column, role: str, first: Sequence[float], initial: float | None
 ) -> Unit:
-    """What turns the column into the sample's mass, whether it holds that, a percentage, a change or a loss."""
+    """What turns a column of masses, percentages, changes or losses into the sample's mass."""
     name, scale = column.unit.name, column.unit.scale
     if column.kind == "fraction":
         if not initial:
             raise InputError(
-                f'{table.name}: the mass is in {name}, and the initial mass is not stated.\nGive it, as in --initial-mass "12.5 mg".'
+                f"{table.name}: the mass is in {name}, and the initial mass is not stated.\n"
+                'Give it, as in --initial-mass "12.5 mg".'
             )
         name, scale = f"{name} of {initial * 1e6:.7g} mg", scale * initial
     start = sorted(first[:5])[len(first[:5]) // 2] if first else 0.0
     share = start * scale / initial if initial else None
     # Instruments disagree on these names, so where the initial mass is known, the first readings decide.
-    if role == "mass" and (share is None or abs(share) > 0.05) or (share is not None and share > 0.5):
+    if (share is None or share > 0.05) if role == "mass" else (share or 0) > 0.5:
         return Unit(name, scale)
     sign, word = (-1, "loss") if role == "mass_loss" else (1, "change")
     return Unit(f"{name}, as a {word} from the start", sign * scale, initial or 0.0)
 
 
 def _faulty_statuses(channel: Channel, channels: int) -> set[str]:
-    """Where one status stands beside several values, a broken sensor is the thermometer and the rest the balance."""
+    """Where values share a status, a broken sensor is the thermometer's and an overload the balance's."""
     faulty = set(STATUSES) - set(VALUE_STATUSES)
     if channels == 1:
         return faulty
@@ -207,9 +211,12 @@ def _on_one_axis(feeds: list[Feed], notices: list[Notice]) -> list[Feed]:
         notices.append(
             Notice("joined_on_elapsed_time", f"{names}: their times are taken to count from the same moment.")
         )
+    starts = [start - min(starts) for start in starts]
     return [
-        replace(feed, origin=feed.origin - start + min(starts))
-        for feed, start in zip(feeds, starts, strict=True)
+        replace(
+            feed, origin=feed.origin - starts[number], joined_at=max(starts[:number] + starts[number + 1 :])
+        )
+        for number, feed in enumerate(feeds)
     ]
 
 
@@ -231,7 +238,8 @@ def _checked_blocks(feeds: Sequence[Feed], notices: list[Notice]) -> Iterator[Bl
     for channel in CHANNELS[:2]:
         if channel not in spans:
             raise InputError(
-                f'{names}: the {channel} column holds no readings.\nChoose another with --column "{channel}=Header".'
+                f"{names}: the {channel} column holds no readings.\n"
+                f'Choose another with --column "{channel}=Header".'
             )
     if spans["mass"][0] > spans["temperature"][1] or spans["temperature"][0] > spans["mass"][1]:
         raise InputError(

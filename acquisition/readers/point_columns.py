@@ -31,6 +31,7 @@ _ROLES = {
     "surface": (TEXT, ""),
     "exclude": (TEXT, "excluded exclusion exclude_reason exclusion_reason omit skip"),
     "date": (TEXT, ""),
+    "origin": (TEXT, ""),
     "note": (TEXT, "notes comment comments remark remarks"),
 }
 _NAMES = {role: (role, *names.split()) for role, (_, names) in _ROLES.items()}
@@ -157,6 +158,6 @@ def _refuse_near_miss(table: Table, index: int, columns: dict[str, PointColumn])
     if near:
         role = spellings[near[0]]
         raise InputError(
-            f'{table.name}, column {index + 1}: "{header}" is not a known name and unit. Did you mean {role}?\n'
+            f'{table.name}, column {index + 1}: "{header}" is not a known name. Did you mean {role}?\n'
             f'Rename it, or pass --column "{role}={header}" or --column "ignore={header}".'
         )

@@ -3,8 +3,9 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, islice
+from itertools import islice
 
 from acquisition.errors import InputError, Notice
 from acquisition.readers.cells import NO_VALUE, read_number, unit_beside
@@ -19,7 +20,7 @@ MAX_POINTS = 5_000
 
 _NO_REASON = re.compile(r"no?|false|0([.,]0*)?|nein|non|falsch|faux", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
-_RATE_AGREEMENT = 0.05
+
 _OR_EXCLUDE = 'or give a reason for leaving the run out in a column "exclude".'
 
 
@@ -43,7 +44,13 @@ def read_points(table: Table, choices: Sequence[Choice], options: ReadOptions) -
                     f"{table.field_count(line, len(cells))}.\n"
                     "Give every row a field for each column, and quote any that holds the separator."
                 )
-            rows.append(_row(where, cells, columns, decimal, len(rows) + 1))
+            row = _row(where, cells, columns, decimal, len(rows) + 1)
+            if "temperature" in row.values:
+                rows.append(row)
+            else:
+                message = f"{where}: an excluded run without a usable temperature is not listed."
+                notices.append(Notice("rows_skipped", message))
+            remarks += [cells[columns["origin"].index]] if "origin" in columns else []
         if len(rows) > MAX_POINTS:
             raise InputError(
                 f"{table.name}: more than the limit of {MAX_POINTS:,} rows for a point table.\n"
@@ -55,8 +62,8 @@ def read_points(table: Table, choices: Sequence[Choice], options: ReadOptions) -
         notices.append(Notice("unused_columns", f"{table.name}: columns not used: {', '.join(unused)}."))
     texts = "".join(f"{row.run}{row.substance}{row.surface}{row.exclude}{row.note}" for row in rows)
     if table.content.encoding == GUESSED_ENCODING and not options.encoding and not texts.isascii():
-        message = f"{table.name}: not UTF-8, so read as Western European text. If names look wrong, pass --encoding."
-        notices.append(Notice("encoding_assumed", message))
+        message = "not UTF-8, so read as Western European text. If names look wrong, pass --encoding."
+        notices.append(Notice("encoding_assumed", f"{table.name}: {message}"))
     return PointTable(
         name=table.name,
         files=(table.content.path,) if table.content.path else (),
@@ -92,20 +99,20 @@ def _missing_amount(given: Mapping[str, object]) -> str | None:
 
 
 def _records(table: Table) -> Iterator[tuple[int, list[str]]]:
-    """The rows that are not empty, each with the index of its first line. A quoted cell may span lines."""
+    """The rows that are not empty, with the index of their first line. A quoted cell may span lines."""
     lines = islice(enumerate(table.content.lines()), table.start, None)
     for index, line in lines:
         cells = split(line, table.delimiter)
-        if table.delimiter != SPACES and not is_comment(cells):
-            while _open_quote(line, table.delimiter):
-                _, more = next(lines, (0, None))
-                # A ditto mark opens a quotation too, and would swallow the runs below it.
-                if more is None or len(split(more, table.delimiter)) >= table.width or len(line) > 10_000:
-                    raise InputError(
-                        f"{table.content.place(index)}: a quotation mark is never closed.\nClose or delete it."
-                    )
-                line = f"{line} {more}"
-                cells = split(line, table.delimiter)
+        while table.delimiter != SPACES and not is_comment(cells) and _open_quote(line, table.delimiter):
+            _, more = next(lines, (0, None))
+            opened = len(cells) - 1
+            line = f"{line} {more}"
+            cells = split(line, table.delimiter)
+            # A ditto mark opens a quotation too, and would swallow the runs below it.
+            if more is None or cells[opened].count(table.delimiter) >= table.width - 1 or len(line) > 10_000:
+                raise InputError(
+                    f"{table.content.place(index)}: a quotation mark is never closed.\nClose or delete it."
+                )
         if any(cells):
             yield index, cells
 
@@ -118,21 +125,21 @@ def _row(
     where: str, cells: list[str], columns: Mapping[str, PointColumn], decimal: str, ordinal: int
 ) -> PointRow:
     given = {
-        role: cells[column.index] for role, column in columns.items() if cells[column.index] not in NO_VALUE
+        role: cells[column.index] if column.unit else _text(cells[column.index])
+        for role, column in columns.items()
+        if cells[column.index] not in NO_VALUE
     }
-    exclude = None if _NO_REASON.fullmatch(given.get("exclude", "no")) else given["exclude"]
+    exclude = None if _NO_REASON.fullmatch(given.get("exclude") or "no") else given["exclude"]
     numbers: dict[str, float] = {}
     for role, cell in given.items():
         try:
             if columns[role].unit:
                 numbers[role] = _value(cell, role, columns[role], decimal, where)
         except InputError:
-            if not exclude or role == "temperature":
+            if not exclude:
                 raise
-    if "temperature" not in numbers:
-        raise InputError(
-            f'{where}: no temperature.\nFill it in, or make the row a comment by starting it with "#".'
-        )
+    if not exclude and "temperature" not in numbers:
+        raise InputError(f"{where}: no temperature.\nFill it in, {_OR_EXCLUDE}")
     if fault := _contradiction(numbers, given):
         if not exclude:
             raise InputError(f"{where}: {fault}.\nCorrect the row, {_OR_EXCLUDE}")
@@ -150,7 +157,7 @@ def _row(
     values = {role: value for role, value in numbers.items() if not role.startswith("u_")}
     return PointRow(
         where=where,
-        run=given.get("run", str(ordinal)),
+        run=re.sub(r"^(\d{2,})\.0$", r"\1", given.get("run", str(ordinal))),  # as pandas writes 3448
         values=values,
         uncertainties={
             role[2:]: u * (_magnitude(values, role[2:]) if columns[role].relative else 1.0)
@@ -163,6 +170,12 @@ def _row(
         date=given.get("date"),
         note=given.get("note"),
     )
+
+
+def _text(cell: str) -> str:
+    """In one spelling, and without the control characters that a terminal would obey."""
+    printable = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]", "", cell)
+    return " ".join(unicodedata.normalize("NFC", printable).split())
 
 
 def _magnitude(values: Mapping[str, float], role: str) -> float:
@@ -189,40 +202,27 @@ def _value(cell: str, role: str, column: PointColumn, decimal: str, where: str) 
         fault = "is out of any possible range"
     else:
         return value
-    remedy = "Correct it." if role == "temperature" else f"Correct it, {_OR_EXCLUDE}"
-    raise InputError(f'{where}: {role} "{cell}" {fault}.\n{remedy}')
+    raise InputError(f'{where}: {role} "{cell}" {fault}.\nCorrect it, {_OR_EXCLUDE}')
 
 
 def _contradiction(values: Mapping[str, float], cells: Mapping[str, str]) -> str | None:
-    """What is wrong where a row gives the same thing twice, beyond what its rounding explains."""
+    """What is wrong among a row's masses, beyond what their rounding explains."""
 
     def rounding(role: str) -> float:
         """Half of the last printed digit, in SI units."""
         digits = re.sub(r"\D", "", re.split(r"[^-+\d., ]", cells[role])[0]).lstrip("0")
         return values[role] * 0.5 / float(digits) if digits else 0.0
 
-    loss, slack = values.get("mass_loss"), rounding("mass_loss") if "mass_loss" in values else 0.0
+    loss, initial = values.get("mass_loss"), values.get("initial_mass", math.inf)
     if "initial_mass" in values and "final_mass" in values:
-        difference = values["initial_mass"] - values["final_mass"]
-        weighing = rounding("initial_mass") + rounding("final_mass")
+        difference = initial - values["final_mass"]
         if difference < 0:
             return (
                 f"final_mass {cells['final_mass']} is above initial_mass {cells['initial_mass']}, a mass gain"
             )
-        if loss is None:
-            loss, slack = difference, weighing
-        elif abs(loss - difference) > slack + weighing + 1e-9 * loss:
+        roles = ("initial_mass", "final_mass", "mass_loss")
+        if loss is not None and abs(loss - difference) > sum(map(rounding, roles)) + 1e-12 * initial:
             return f"mass_loss {cells['mass_loss']} is not initial_mass minus final_mass"
-    elif loss is not None and loss > values.get("initial_mass", math.inf):
+    elif loss is not None and loss > initial:
         return f"mass_loss {cells['mass_loss']} is more than initial_mass {cells['initial_mass']}"
-
-    # Authors often print a fitted rate beside the overall loss, so the two may differ a little.
-    rates = {"rate": (values["rate"], rounding("rate"))} if "rate" in values else {}
-    if loss is not None and "duration" in values:
-        rates["mass_loss over duration"] = (loss / values["duration"], slack / values["duration"])
-    if "flux" in values and "area" in values:
-        rates["flux times area"] = (values["flux"] * values["area"], rounding("flux") * values["area"])
-    for (first, (a, slack_a)), (second, (b, slack_b)) in combinations(rates.items(), 2):
-        if abs(a - b) > slack_a + slack_b + _RATE_AGREEMENT * max(a, b):
-            return f"{first} ({a:.3g} kg/s) contradicts {second} ({b:.3g} kg/s)"
     return None

@@ -13,9 +13,10 @@ from acquisition.readers.content import text_content
 from acquisition.readers.headers import parse_choice, words
 from acquisition.readers.log_columns import Column
 from acquisition.readers.model import Floats, Log, ReadOptions
-from acquisition.readers.rows import Rows, Wanted
+from acquisition.readers.rows import Rows
 from acquisition.readers.series import Feed, read_blocks
 from acquisition.readers.table import Table, find_delimiter, find_table
+from acquisition.readers.tidy import Wanted
 from acquisition.runs import layout
 from acquisition.runs.layout import Measures, Run, Series
 from acquisition.units import Unit, parse_positive
@@ -40,7 +41,7 @@ def read_run_folder(run: Run, options: ReadOptions) -> Log:
         for measures in layout.VALUE_COLUMNS
         if (each := _series(run, measures, options, notices))
     }
-    feeds, columns = [], {}
+    feeds, columns = [], dict[str, str]()
     for measures, each in series.items():
         feed, columns[measures] = _feed(folder, each, options)
         feeds.append(feed)
@@ -75,11 +76,12 @@ def _series(run: Run, measures: Measures, options: ReadOptions, notices: list[No
     names = [each.name for each in found]
     if measures == "pressure":
         if len(found) > 1:
-            message = f'{run.folder}: the pressure is that of "{names[0]}"; --column "pressure={names[1]}" takes another.'
-            notices.append(Notice("column_assumed", message))
+            message = f'the pressure is that of "{names[0]}"; --column "pressure={names[1]}" takes another.'
+            notices.append(Notice("column_assumed", f"{run.folder}: {message}"))
     elif not found:
         raise InputError(
-            f"{run.folder}: no instrument of this run measured the {measures}.\nA reduction needs mass and temperature."
+            f"{run.folder}: no instrument of this run measured the {measures}.\n"
+            "A reduction needs mass and temperature."
         )
     elif len(found) > 1:
         raise InputError(
@@ -102,7 +104,7 @@ def _feed(folder: Path, series: Series, options: ReadOptions) -> tuple[Feed, str
         numbers, description = [_column(table, header)], header
         read = partial(_stored, numbers[0])
     mark = table.decimal_mark([column.index for column in (time, *numbers)], options.decimal)
-    status = _index(table, layout.STATUS_COLUMN)
+    status = _index(table, layout.STATUS_COLUMN) if _has(table, layout.STATUS_COLUMN) else None
     wanted = Wanted(mark, [time, *numbers], status=status, drop_torn=True)
     return Feed(table, wanted, Clock(time), {series.measures: read}), f"{series.file}: {description}"
 

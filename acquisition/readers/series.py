@@ -5,13 +5,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acquisition.errors import Notice
 from acquisition.readers.clock import Clock
 from acquisition.readers.model import Block, Channel, Floats
-from acquisition.readers.rows import Faults, Rows, Wanted, read_rows
+from acquisition.readers.rows import Rows, read_rows
 from acquisition.readers.table import Table
-from acquisition.readers.timeline import Timeline, clock_seconds
+from acquisition.readers.tidy import Faults, Wanted
+from acquisition.readers.timeline import LATEST, Lines, Timeline, clock_seconds
+from acquisition.runs.layout import STATUSES
 
 # Instruments write 9.9e37 and the like for an overload, and loggers a row of nines.
 _LIMITS: dict[Channel, tuple[float, float]] = {
@@ -37,11 +40,12 @@ class Feed:
     channels: Mapping[Channel, Callable[[Rows], Floats]]
     origin: float = 0.0
     step: float = 0.0
+    joined_at: float = -np.inf
 
 
 def without_nines(values: Floats) -> Floats:
     """NaN for -999, 9999 and the like, unless the readings around it come near to it too."""
-    if not np.fmax.reduce(np.abs(values)) >= 999:
+    if values.min() > -999 and values.max() < 9999:
         return values
     nines = np.isin(values, _NINES)
     for sentinel in np.unique(values[nines]):
@@ -57,23 +61,25 @@ def read_blocks(feeds: Sequence[Feed], notices: list[Notice]) -> Iterator[Block]
 
 def _blocks(feed: Feed, notices: list[Notice]) -> Iterator[Block]:
     table, faults = feed.table, Faults()
-    timeline = Timeline(table, feed.clock, feed.origin, feed.step, faults)
+    timeline = Timeline(table, feed.clock, feed.origin, feed.step, faults, feed.joined_at)
     kept = 0
     for line, rows in read_rows(table, feed.wanted, faults):
-        lines = np.arange(line, line + rows.count)
+        lines: Lines = range(line, line + rows.count)
         values = {channel: read(rows) for channel, read in feed.channels.items()}
         time = clock_seconds(feed.clock, rows)
-        usable = np.abs(time) < 1e12
-        if not usable.all():
-            _note_timeless(table, lines[~usable & np.isfinite(list(values.values())).any(axis=0)], faults)
-        if table.markers:
-            usable &= time >= 0
-        time, lines, values = _only(usable, time, lines, values)
+        if not (time.min() >= 0 and time.max() < LATEST):
+            timed = np.abs(time) < LATEST
+            lost = np.flatnonzero(~timed & np.isfinite(list(values.values())).any(axis=0))
+            if len(lost):
+                faults.skip(f"{table.content.place(lines[lost[0]])}: no valid time", len(lost))
+            time, lines, values = _only(timed & (time >= 0) if table.markers else timed, time, lines, values)
         if len(time):
             time = timeline.elapsed(time, lines)
             time, lines, values = _only(~np.isnan(time), time, lines, values)
         kept += len(time)
-        faults.check_skipped(kept or feed.wanted.drop_torn)
+        if feed.wanted.drop_torn:
+            _note_statuses(rows, line, table, faults)
+        faults.check_skipped(kept)
         for channel, value in values.items() if len(time) else ():
             yield Block(channel, time, _possible(channel, value, lines, table, faults))
     if table.expected_rows not in (None, kept):
@@ -83,23 +89,32 @@ def _blocks(feed: Feed, notices: list[Notice]) -> Iterator[Block]:
 
 
 def _only(
-    keep: np.ndarray, time: Floats, lines: np.ndarray, values: dict[Channel, Floats]
-) -> tuple[Floats, np.ndarray, dict[Channel, Floats]]:
+    keep: NDArray[np.bool_], time: Floats, lines: Lines, values: dict[Channel, Floats]
+) -> tuple[Floats, Lines, dict[Channel, Floats]]:
     if keep.all():
         return time, lines, values
-    return time[keep], lines[keep], {channel: value[keep] for channel, value in values.items()}
+    return (
+        time[keep],
+        np.arange(lines.start, lines.stop)[keep] if isinstance(lines, range) else lines[keep],
+        {channel: value[keep] for channel, value in values.items()},
+    )
 
 
-def _note_timeless(table: Table, lines: np.ndarray, faults: Faults) -> None:
-    if len(lines):
-        faults.skip(f"{table.content.place(lines[0])}: the time is missing or is no valid time", len(lines))
+def _note_statuses(rows: Rows, line: int, table: Table, faults: Faults) -> None:
+    for code, status in enumerate(rows.statuses):
+        if status not in STATUSES:
+            timed = ~np.isnan(next(iter(rows.numbers.values())))
+            found = np.flatnonzero((rows.status_codes == code) & timed)
+            if len(found):
+                cause = f'{table.content.place(line + found[0])}: "{status[:40]}" is not a status'
+                faults.add("unreadable_values", cause, "Left out", len(found))
 
 
-def _possible(channel: Channel, values: Floats, lines: np.ndarray, table: Table, faults: Faults) -> Floats:
+def _possible(channel: Channel, values: Floats, lines: Lines, table: Table, faults: Faults) -> Floats:
     low, high = _LIMITS[channel]
     impossible = (values < low) | (values > high)
     if not impossible.any():
         return values
-    cause = f"{table.content.place(lines[impossible.argmax()])}: an error code or impossible value for the {channel}"
+    cause = f"{table.content.place(lines[impossible.argmax()])}: an error code or an impossible {channel}"
     faults.add("sentinel_values", cause, "Left out", int(impossible.sum()))
     return np.where(impossible, np.nan, values)

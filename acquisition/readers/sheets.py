@@ -68,8 +68,7 @@ def _check_size(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNZIPPED_BYTES:
             raise InputError(
-                f"{path.name}: unzipped, the workbook is over the limit of {MAX_UNZIPPED_BYTES // 10**6} MB.\n"
-                + _REMEDY
+                f"{path.name}: unzipped, it is over the limit of {MAX_UNZIPPED_BYTES // 10**6} MB.\n{_REMEDY}"
             )
 
 
@@ -83,7 +82,7 @@ def _sheet_content(page: Any, name: str, path: Path) -> Content:
         rows.append(row)
         if len(cells) > MAX_COLUMNS or len(rows) > _MAX_SHEET_ROWS:
             raise InputError(
-                f"{name}, row {len(rows)}: past the limit of {MAX_COLUMNS} columns or {_MAX_SHEET_ROWS:,} rows.\n"
+                f"{name}, row {len(rows)}: past the limit of {MAX_COLUMNS} columns, or of a sheet's rows.\n"
                 "Copy the table alone to a new sheet."
             )
     width = max(map(len, rows), default=0)

@@ -26,7 +26,7 @@ _LOG_ROWS = 30
 
 
 def read_sources(inputs: Sequence[Any], options: ReadOptions) -> list[PointTable | Log]:
-    """Read paths and DataFrames, in order. A file of temperatures joins the balance file that it goes with."""
+    """Read paths and DataFrames, in order. A file of temperatures joins its balance's file."""
     opened = [
         _open(item, f"DataFrame {number}" if len(inputs) > 1 else "DataFrame", options)
         for number, item in enumerate(inputs, 1)
@@ -67,7 +67,8 @@ def _open(item: Any, frame_name: str, options: ReadOptions) -> Table | Run:
     tables = {title: table for title, table in tables.items() if _known_roles(table.headers) > 1} or tables
     if len(tables) > 1:
         raise InputError(
-            f'{path.name}: the sheets {", ".join(tables)} each hold a table.\nChoose one, as in --sheet "{next(iter(tables))}".'
+            f"{path.name}: the sheets {', '.join(tables)} each hold a table.\n"
+            f'Choose one, as in --sheet "{next(iter(tables))}".'
         )
     if not tables:
         raise (
@@ -96,7 +97,7 @@ def _check_options(opened: Sequence[Table | Run], options: ReadOptions) -> None:
     runs = [each for each in opened if isinstance(each, Run)]
     if tables and not runs and (options.thermocouple or options.cold_junction is not None):
         raise InputError(
-            f"{tables[0].name}: only a run folder keeps the raw emf from which a temperature can be corrected.\n"
+            f"{tables[0].name}: only a run folder has the raw emf that a correction needs.\n"
             "Leave out --thermocouple and --cold-junction."
         )
     roles = dict.fromkeys((*LOG_ROLES, *POINT_ROLES, "ignore"))
@@ -111,9 +112,7 @@ def _check_options(opened: Sequence[Table | Run], options: ReadOptions) -> None:
                 header or str(number) for table in tables for number, header in enumerate(table.headers, 1)
             ]
             names += [series.name for run in runs for series in run.series if series.measures == role]
-            raise InputError(
-                f'--column: no input has a {role} column "{column}".\n{suggestion(column, names)}'
-            )
+            raise InputError(f'--column: no input has a column "{column}".\n{suggestion(column, names)}')
 
 
 def _holds_points(table: Table, choices: Sequence[Choice], options: ReadOptions) -> bool:
@@ -123,27 +122,26 @@ def _holds_points(table: Table, choices: Sequence[Choice], options: ReadOptions)
     taken = {choice.index for choice in choices}
     points = chosen | {point_role(header) for index, header in enumerate(table.headers) if index not in taken}
     logs = find_roles(table, choices)
-    of_runs = points & {"area", "substance", "exclude", "reference_pressure", "initial_mass", "factor"}
     amount = points & {"mass_loss", "rate", "flux", "final_mass"}
-    if "duration" in chosen or "final_mass" in points or (amount and of_runs):
+    of_runs = points & {"area", "substance", "exclude", "reference_pressure", "initial_mass", "factor"}
+    if "duration" in chosen or "final_mass" in points:
         return True
     if "mass" not in logs or "time" not in logs:
         return bool(amount or of_runs)
-    time = logs["time"][0].index
-    if logs["mass"][0].role == "mass" or holds_stamps(table, time):
+    numeric = [found.index for found in logs["time"] if not holds_stamps(table, found.index)]
+    if not amount or not numeric:
         return False
-    if "run" in points or "duration" in table.headers[time].casefold():
+    header, decimal = table.headers[numeric[0]], table.decimal_mark(range(table.width), options.decimal)
+    times = [read_number(cell, decimal, table.name) or 0.0 for cell in table.column(numeric[0])]
+    rising = sum(later > earlier for earlier, later in pairwise(times))
+    falling = sum(later < earlier for earlier, later in pairwise(times))
+    if rising and times[0] == 0:
+        return False
+    if "duration" in header.casefold() or not rising or falling > len(times) / 10:
         return True
-    mark = table.decimal_mark(range(table.width), options.decimal)
-    times = [read_number(cell, mark, table.name) or 0.0 for cell in table.column(time)]
-    if len(times) >= _LOG_ROWS or times[:1] == [0]:
-        return (
-            sum(later < earlier for earlier, later in pairwise(times)) > len(times) / 10
-            or len(set(times)) == 1
-        )
-    if len(times) < 3 or any(later <= earlier for earlier, later in pairwise(times)):
-        return True
-    header = table.headers[time]
+    named = bool(of_runs) or "run" in points
+    if named != (len(times) >= _LOG_ROWS or logs["mass"][0].role == "mass"):
+        return named
     raise InputError(
         f'{table.name}: "{header}" could be the length of each run, or the time in a log.\n'
         f'Pass --column "duration={header}" or --column "time={header}".'
@@ -164,8 +162,9 @@ def _groups(logs: dict[int, tuple[Table, Roles]]) -> list[list[int]]:
     ]
     for companions in filter(None, (thermometers, gauges)):
         if len(companions) not in (1, len(wanting)):
+            names = ", ".join(logs[position][0].name for position in companions)
             raise InputError(
-                f"{', '.join(logs[position][0].name for position in companions)}: it is unclear which balance file each goes with.\n"
+                f"{names}: it is unclear which balance file each goes with.\n"
                 "Give one for all the balance files, or one for each, in the same order."
             )
         for number, position in enumerate(wanting):

@@ -11,7 +11,7 @@ from itertools import islice, takewhile
 from acquisition.errors import InputError, Notice
 from acquisition.readers.cells import find_decimal, is_value, unit_beside
 from acquisition.readers.content import HEAD_LINES, MAX_COLUMNS, Content
-from acquisition.readers.headers import bare_unit, is_unit
+from acquisition.readers.headers import bare_unit, is_unit, splits
 from acquisition.units import Unit
 
 SPACES = " "
@@ -55,7 +55,7 @@ class Table:
 
     @cached_property
     def width(self) -> int:
-        """The number of fields in a row, which a separator at the end of each makes differ from the header's."""
+        """The number of fields in a row, which is not the header's if either ends in a separator."""
         named = len(trimmed(self.headers))
         widths = Counter(len(row) for _, row in self.sample if len(trimmed(row)) <= named <= len(row))
         return widths.most_common(1)[0][0] if widths else len(self.headers)
@@ -170,12 +170,14 @@ def table_at(content: Content, delimiter: str, line: int) -> Table:
 
 
 def is_unit_row(cells: Sequence[str]) -> bool:
-    return any(map(is_unit, cells)) and not any(map(is_value, cells))
+    dashes = any(cells) and all(re.fullmatch(r"[-=_:\[\]()]*", cell) for cell in cells)
+    return dashes or (any(map(is_unit, cells)) and not any(map(is_value, cells)))
 
 
 def with_unit(name: str, unit: str) -> str:
     unit = bare_unit(unit)
-    return name if unit in ("", "-") or bare_unit(name[-len(unit) - 2 :]) == unit else f"{name} ({unit})"
+    said = not unit.strip("-=_:") or any(unit == ending for _, ending in splits(name))
+    return name if said else f"{name} ({unit})"
 
 
 def find_table(content: Content, delimiter: str, known: Callable[[Sequence[str]], int]) -> Table:

@@ -5,16 +5,21 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acquisition.errors import InputError
 from acquisition.readers.cells import read_number
 from acquisition.readers.clock import Clock
 from acquisition.readers.model import Floats
-from acquisition.readers.rows import Faults, Rows
+from acquisition.readers.rows import Rows
 from acquisition.readers.stamps import DAY, stamp_seconds
 from acquisition.readers.table import Table
+from acquisition.readers.tidy import Faults
+
+Lines = range | NDArray[np.intp]  # the index of each row's line
 
 HOUR = 3600.0
+LATEST = 1e11  # s; a time beyond it is an error code
 # A computer's clock is set back by less than this when it is synchronised.
 _CORRECTION = 5.0
 # Time zones change their offset only on a quarter of an hour.
@@ -28,7 +33,8 @@ def wall_time(seconds: float) -> datetime:
 def clock_seconds(clock: Clock, rows: Rows) -> Floats:
     """What the clock showed in each row."""
     if clock.number:
-        return rows.numbers[clock.number.index] * clock.number.unit.scale
+        shown, scale = rows.numbers[clock.number.index], clock.number.unit.scale
+        return shown if scale == 1 else shown * scale
     parts = [
         stamp_seconds(rows.stamps[index], clock.order or "dmy", clock.period == HOUR)
         for index in clock.stamps
@@ -48,7 +54,7 @@ def first_seconds(table: Table, clock: Clock, decimal: str) -> Floats:
         index: np.array([row[index].encode() for _, row in sample], np.bytes_) for index in clock.stamps
     }
     shown = clock_seconds(clock, Rows(len(sample), numbers, stamps)) if sample else np.empty(0)
-    return shown[(shown >= 0) if table.markers else np.isfinite(shown)]
+    return shown[(shown >= (0 if table.markers else -LATEST)) & (shown < LATEST)]
 
 
 def to_utc(seconds: float, zone: ZoneInfo, fold: int = 0) -> float:
@@ -64,22 +70,23 @@ class Timeline:
     origin: float  # the clock's reading, in UTC if it has a zone, at the start of the log
     step: float  # the usual time between rows
     faults: Faults
+    joined_at: float  # when the last of the log's other tables starts
     shown: float | None = None  # in the last row
     shift: float = 0.0  # what has been added to the clock so far
     latest: float = -np.inf
 
-    def elapsed(self, shown: Floats, lines: range | np.ndarray) -> Floats:
+    def elapsed(self, shown: Floats, lines: Lines) -> Floats:
         """Seconds from the origin, or NaN for a row whose time has been reached before."""
-        steps = np.diff(shown, prepend=shown[0] if self.shown is None else self.shown)
         time = shown + (self.shift - self.origin)
-        if self.clock.zone:
-            self._leave_zone(time, shown, steps, self.clock.zone)
-        elif self.clock.stamps and not self.clock.universal:
-            for row in np.flatnonzero(np.abs(steps) > HOUR / 2):
+        if self.clock.stamps and not self.clock.universal:
+            steps = np.diff(shown, prepend=shown[0] if self.shown is None else self.shown)
+            self.shown = shown[-1]
+            if self.clock.zone:
+                self._leave_zone(time, shown, steps, self.clock.zone)
+            for row in () if self.clock.zone else np.flatnonzero(np.abs(steps) > HOUR / 2):
                 if change := self._jump(shown[row] - steps[row], steps[row], lines[row]):
                     time[row:] += change
                     self.shift += change
-        self.shown = shown[-1]
         if self.clock.dated:
             time = time.round(6)  # seconds since 1970 carry no more digits
         if time[0] >= self.latest and not (time[1:] < time[:-1]).any():
@@ -114,13 +121,18 @@ class Timeline:
         for hour, direction in ((HOUR, "forward"), (-HOUR, "back")):
             if 0 <= step - hour <= slack:
                 where = f"{self.table.content.place(line)}: the clock goes {direction} an hour"
+                if self.joined_at > before - self.origin + min(hour, 0):
+                    raise InputError(
+                        f"{where}, and another file of the log may have started after that.\n"
+                        'Give dates in both, and their zone, as in --timezone "Europe/Berlin".'
+                    )
                 self.faults.add(
                     "clock_change", where, "Taken as daylight saving; --timezone makes that certain"
                 )
                 return change - hour
         return change
 
-    def _without_repeats(self, time: Floats, lines: range | np.ndarray) -> Floats:
+    def _without_repeats(self, time: Floats, lines: Lines) -> Floats:
         reached = np.maximum(np.maximum.accumulate(time), self.latest)
         behind = reached - time
         self.latest = reached[-1]

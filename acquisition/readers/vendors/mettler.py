@@ -1,4 +1,4 @@
-"""Mettler Toledo STARe: a report of several curves, or one bare table. Ts is the sample and Tr the programme."""
+"""Mettler Toledo STARe: a report of several curves, or one bare table."""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""PerkinElmer Pyris: names split over two rows and without units, steps between the rows, a footer after them."""
+"""PerkinElmer Pyris: names over two rows and without units, steps between the rows, a footer."""
 
 import re
 from itertools import zip_longest

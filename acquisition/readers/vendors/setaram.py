@@ -7,22 +7,18 @@ from acquisition.readers.content import Content
 from acquisition.readers.preamble import sample_mass
 from acquisition.readers.table import SPACES, Table, table_at
 
-# One space may be all that parts two names, so the names of two words must be known.
-_NAME = re.compile(r"(?:(?:Furnace|Sample) Temperature|\S+)(?: [(\[][^)\]]*[)\]])?")
+_NAMES = re.compile(r"Furnace(?: Temperature)?\b.*\bSample(?: Temperature)?\b.*\bTG\b")
+# One space may be all that parts two aligned names, so the names of two words must be known.
+_ALIGNED_NAME = re.compile(r"(\S+)(?: Temperature)?( [(\[][^)\]]*[)\]])?")
 
 
 def read(content: Content, delimiter: str) -> Table | None:
-    names = ("Furnace Temperature", "Sample Temperature", "TG")
-    line = next(
-        (index for index, text in enumerate(content.head) if all(name in text for name in names)), None
-    )
-    if line is None:
+    line = next((index for index, text in enumerate(content.head) if _NAMES.search(text[:500])), None)
+    if line is None or "Time" not in content.head[line]:
         return None
     table = table_at(content, delimiter, line)
-    aligned = delimiter == SPACES and len(table.header_rows) == 1
-    return replace(
-        table,
-        format="setaram",
-        headers=tuple(_NAME.findall(content.head[line])) if aligned else table.headers,
-        initial_mass=sample_mass(content.head[:line]),
-    )
+    if delimiter == SPACES and len(table.header_rows) == 1:
+        names = _ALIGNED_NAME.findall(content.head[line])
+        headers = [name + " Temperature" * (name in ("Furnace", "Sample")) + unit for name, unit in names]
+        table = replace(table, headers=tuple(headers))
+    return replace(table, format="setaram", initial_mass=sample_mass(content.head[:line]))

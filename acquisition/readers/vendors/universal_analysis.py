@@ -1,4 +1,4 @@
-"""TA Instruments Universal Analysis: columns named on ``Sig1`` to ``SigN`` lines, data after ``StartOfData``."""
+"""TA Instruments Universal Analysis: names on the ``Sig`` lines, and data after ``StartOfData``."""
 
 from acquisition.readers.content import Content
 from acquisition.readers.preamble import sample_mass, stated

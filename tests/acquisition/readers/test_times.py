@@ -1,0 +1,170 @@
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from acquisition.readers import content
+from acquisition.readers.model import ReadOptions
+from acquisition.readers.sources import read_sources
+from tests.acquisition.readers.helpers import holds, notices, read, refusal, series
+
+START = datetime(2024, 1, 31, 23, 59, 58)
+
+
+def table(stamps, header="Time", columns="Mass (g);T (K)", cells="1.5;800"):
+    return "\n".join([f"{header};{columns}", *(f"{stamp};{cells}" for stamp in stamps), ""])
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%Y-%m-%dT%H:%M:%S.%fZ",
+        "%Y-%m-%d %H:%M:%S+05:30",
+        "%Y/%m/%d %H:%M:%S",
+        "%d.%m.%Y %H:%M:%S,%f",
+        "%d/%m/%y %H:%M:%S",
+        "%m/%d/%Y %I:%M:%S %p",
+        "%d-%b-%Y %H:%M:%S",
+        "%a, %B %d, %Y %H:%M:%S",
+        "%Y-%m-%d;%H:%M:%S",
+        "%H:%M:%S",
+        "%I:%M:%S\u202f%p",
+        "%M:%S.0",
+    ],
+)
+def test_every_usual_spelling_runs_on_across_midnight(file, form):
+    seconds = [0, 1, 1, 2, 3, 600]
+    stamps = [(START + timedelta(seconds=second)).strftime(form) for second in seconds]
+    holds(read(file(table(stamps, "Date;Time" if ";" in form else "Time"))), seconds)
+
+
+def test_the_start_is_kept_with_its_zone(file):
+    assert read(file(table(["2024-01-31 23:00:00"]))).started == datetime(2024, 1, 31, 23)
+    assert read(file(table(["2024-01-31 23:00:00-01:00"]))).started == datetime(2024, 2, 1, tzinfo=UTC)
+    assert read(file(table([1706745600], "unix_time"))).started == datetime(2024, 2, 1, tzinfo=UTC)
+
+
+def test_day_and_month_are_asked_about_only_where_they_matter(file):
+    holds(read(file(table(["1/2/2024 9:59:59", "1/2/2024 10:00:00"]))), [0, 1])
+    stamps = ["1/2/2024 23:59:59", "2/2/2024 0:00:00"]
+    path = file(table(stamps))
+    assert '--column "time=Time:dmy"' in refusal(path)
+    holds(read(path, columns=("time=Time:dmy",)), [0, 1])
+    holds(read(path, columns=("time=Time:mdy",)), [0, 30 * 86400 + 1])
+    holds(read(file(table(stamps, "Time (DD/MM/YYYY hh:mm:ss)"))), [0, 1])
+
+
+def test_a_date_far_into_the_file_settles_the_order(file):
+    stamps = [
+        f"{datetime(2024, 3, 12) + timedelta(seconds=second):%d/%m/%Y %H:%M:%S}" for second in range(86_500)
+    ]
+    holds(read(file(table(stamps))), range(86_500))
+
+
+def test_two_fields_may_be_hours_or_minutes(file):
+    path = file(table(["10:00", "10:01"]))
+    assert "hours and minutes, or minutes and seconds" in refusal(path)
+    holds(read(path, columns=("time=Time:hh:mm",)), [0, 60])
+    holds(read(path, columns=("time=Time:mm:ss",)), [0, 1])
+
+
+def test_seconds_that_a_spreadsheet_dropped_are_reported(file):
+    stamps = [f"{START + timedelta(seconds=second):%d.%m.%Y %H:%M}" for second in range(300)]
+    assert "coarse_time" in notices(read(file(table(stamps))))
+
+
+@pytest.mark.parametrize("chunk", [300, 1 << 20])
+@pytest.mark.parametrize(
+    ("zone", "day"),
+    [
+        ("Europe/Berlin", "2024-03-30"),
+        ("Europe/Berlin", "2024-10-26"),
+        ("America/New_York", "2024-03-10"),
+        ("America/New_York", "2024-11-03"),
+    ],
+)
+def test_daylight_saving_bends_no_time(file, monkeypatch, zone, day, chunk):
+    monkeypatch.setattr(content, "CHUNK_BYTES", chunk)
+    seconds = range(0, 30 * 3600, 130)
+    times = [
+        (datetime.fromisoformat(f"{day}T00:00Z") + timedelta(seconds=s)).astimezone(ZoneInfo(zone))
+        for s in seconds
+    ]
+    holds(read(file(table(time.isoformat() for time in times))), seconds)
+    path = file(table(f"{time:%Y-%m-%d %H:%M:%S}" for time in times))
+    stated, inferred = read(path, timezone=zone), read(path)
+    holds(stated, seconds)
+    holds(inferred, seconds)
+    assert (list(notices(stated)), list(notices(inferred))) == ([], ["clock_change"])
+
+
+def test_an_hours_gap_on_another_day_stays_a_gap(file):
+    stamps = ["2024-03-27 01:59:58", "2024-03-27 01:59:59", "2024-03-27 03:00:00", "2024-03-27 03:00:01"]
+    holds(read(file(table(stamps))), [0, 1, 3602, 3603])
+
+
+def test_a_small_step_back_or_a_bad_stamp_costs_only_its_row(file):
+    log = read(file(table(["10:00:00", "10:00:02", "10:00:01", "10:61:00", "10:00:03"])))
+    holds(log, [0, 2, 3])
+    assert "with 1 more" in notices(log)["rows_skipped"]
+
+
+def test_unreadable_times_are_refused(file):
+    assert "without the time of day" in refusal(file(table(["2024-01-01", "2024-01-02"])))
+    assert "no valid time" in refusal(file(table(["2024-02-30 10:00:00"])))
+    assert "not a time zone" in refusal(file(table(["2024-01-01 10:00:00"])), timezone="Mars/Olympus")
+
+
+@pytest.fixture
+def pair(file):
+    def write(balance, thermometer, header="Time"):
+        return (
+            file(table(thermometer, header, "TC (°C)", "500"), "furnace.csv"),
+            file(table(balance, header, "Mass (g);Room (°C)", "1.5;21"), "balance.csv"),
+        )
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("balance", "thermometer", "options"),
+    [
+        (["2024-02-01 00:00:01", "2024-02-01 00:00:03"], ["31.01.2024 23:59:59", "01.02.2024 00:00:02"], {}),
+        (["00:00:01", "00:00:03"], ["23:59:59", "00:00:02"], {}),
+        (["2024-02-01 00:00:01", "2024-02-01 00:00:03"], ["23:59:59", "00:00:02"], {}),
+        (
+            ["2024-01-31T23:00:01Z", "2024-01-31T23:00:03Z"],
+            ["31.01.2024 23:59:59", "01.02.2024 00:00:02"],
+            {"timezone": "Europe/Berlin"},
+        ),
+        (["12 s", "14 s"], ["10 s", "13 s"], {}),
+    ],
+)
+def test_balance_and_temperature_files_are_joined_on_their_times(pair, balance, thermometer, options):
+    log = read(*pair(balance, thermometer), **options)
+    holds(log, [2, 4], [1.5, 1.5], [500, 500])
+    assert list(series(log, "temperature")[0]) == [0, 3]
+    assert [path.name for path in log.files] == ["balance.csv", "furnace.csv"]
+
+
+@pytest.mark.parametrize(
+    ("thermometer", "cause"),
+    [("2024-02-02 10:00:00", "do not overlap"), ("2024-02-01 10:00:00Z", "--timezone"), ("0 s", "lined up")],
+)
+def test_files_whose_times_cannot_meet_are_refused(pair, thermometer, cause):
+    assert cause in refusal(*pair(["2024-02-01 10:00:00"], [thermometer]))
+
+
+def test_a_file_that_starts_after_the_clocks_changed_needs_the_zone(pair):
+    balance = [f"2024-03-31 {time}" for time in ("01:59:58", "01:59:59", "03:00:00", "03:00:01")]
+    paths = pair(balance, balance[2:])
+    assert "--timezone" in refusal(*paths)
+    assert list(series(read(*paths, timezone="Europe/Berlin"), "temperature")[0]) == [2, 3]
+
+
+def test_several_pairs_are_joined_in_order(file):
+    paths = []
+    for run in "ab":
+        paths += [file("t_s,m_g\n0,1\n", f"{run}_mass.csv"), file("t_s,T_K\n0,800\n", f"{run}_temp.csv")]
+    names = [log.name for log in read_sources(paths, ReadOptions())]
+    assert names == ["a_mass.csv + a_temp.csv", "b_mass.csv + b_temp.csv"]
