@@ -101,6 +101,8 @@ def load_rig(path: Path) -> Rig:
 
 
 def parse_rig(document: Mapping[str, Any], name: str) -> Rig:
+    # A run's own run.toml serves as its rig.
+    document = {key: value for key, value in document.items() if key not in ("started", "recorded")}
     top = Keys(document, f"{name}, ")
     check_version(document.get("version", VERSION), VERSION, name)
     top.allow(("version", "run", "uncertainty", "instruments", "simulation"))

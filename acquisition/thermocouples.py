@@ -49,7 +49,8 @@ def temperature(kind: str, voltage: float, cold_junction: float = ZERO_CELSIUS) 
     total = (voltage + _table_emf(kind, cold_junction)) * 1e3
     if not low - _ROUNDING * 1e3 <= total <= high + _ROUNDING * 1e3:
         return math.nan
-    return float(curve.temperature(min(max(total, low), high))) + ZERO_CELSIUS
+    celsius = curve.range[1] if total > high else curve.temperature(max(total, low))
+    return float(celsius) + ZERO_CELSIUS
 
 
 @cache

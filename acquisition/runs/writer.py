@@ -286,5 +286,5 @@ def _check_same_run(earlier: layout.Run, rig: Rig) -> None:
     if changed:
         raise InputError(
             f"{earlier.folder}: the rig differs from this run's in {', '.join(changed)}.\n"
-            "Resume with the rig in its run.toml (ports and their settings may change), or start a new run."
+            "Only ports and their settings may change. Give its run.toml as the rig, or start a new run."
         )

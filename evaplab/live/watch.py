@@ -1,5 +1,6 @@
 """Plot a run as it grows. It only reads the folder, so it cannot disturb the logger."""
 
+import re
 import textwrap
 from pathlib import Path
 
@@ -73,12 +74,16 @@ class View:
                 axes.axvspan(hold.start / scale, hold.end / scale, color="0.88", zorder=0)
         panels[-1].set_xlabel(f"Time ({name})")
         title = self.run.folder.resolve().name + (" (simulated)" if self.run.simulated else "")
-        lines = [drawable(title), *textwrap.wrap(self.text, 85)]
-        panels[0].set_title("\n".join(lines), loc="left", fontsize=9, parse_math=False)
+        lines = [drawable(title), *(textwrap.fill(part, 84) for part in re.split(r"(?<=\.) ", self.text))]
+        figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=9, parse_math=False)
         figure.align_ylabels()
 
     def save(self, path: Path) -> None:
-        save_figure(Figure("watch", "", self.draw), path)
+        def draw(figure: matplotlib.figure.Figure) -> None:
+            figure.set_figheight(1.2 + 1.5 * len(self._traces))
+            self.draw(figure)
+
+        save_figure(Figure("watch", "", draw), path)
 
     def show(self) -> None:
         """Open a window, and keep it up to date until it is closed."""

@@ -47,10 +47,11 @@ def design(
         raise InputError(f"--substance: the molar mass of {known.name} is not known.\nGive --molar-mass.")
     step = parse_positive(resolution, "mass", "--resolution")
     lengths = [parse_positive(each, "time", "--hold") for each in hold] or [1800.0]
+    log_pressure, source = _straight(*line) if line else _published(known)
     experiment = Experiment(
         substance=known.formula,
-        log_pressure=(lambda kelvin: line[1] - line[0] / kelvin) if line else _published(known),
-        pressure_source="the line that was given",
+        log_pressure=log_pressure,
+        pressure_source=source,
         molar_mass=parse_positive(molar_mass, "molar_mass", "--molar-mass")
         if molar_mass or not known.molar_mass
         else known.molar_mass.value,
@@ -72,9 +73,6 @@ def design(
             f"--hold: {len(lengths)} lengths for {len(kelvin)} holds.\nGive one, or one for each."
         )
     experiment = replace(experiment, holds=tuple(zip(kelvin, lengths * len(kelvin), strict=False)))
-    if not line:
-        sources = dict.fromkeys(each.source for at in kelvin if (each := best_equation(known, at)))
-        experiment = replace(experiment, pressure_source="; ".join(sources))
     load = parse_positive(initial_mass, "mass", "--initial-mass") if initial_mass else _ample_mass(experiment)
     if load > _HEAVIEST:
         raise InputError(
@@ -100,7 +98,12 @@ def _substance(text: str, described: bool) -> Substance:
         return Substance(formula=text, name=text, kind="other")
 
 
-def _published(substance: Substance) -> Callable[[Floats], Floats]:
+def _straight(a: float, b: float) -> tuple[Callable[[Floats], Floats], str]:
+    return lambda kelvin: b - a / kelvin, "the line that was given"
+
+
+def _published(substance: Substance) -> tuple[Callable[[Floats], Floats], str]:
+    """The equations that hold on either side of the melting point, and their source."""
     melting = substance.melting_point.value if substance.melting_point else 300.0
     below, above = best_equation(substance, melting - 1), best_equation(substance, melting + 1)
     solid, liquid = below or above, above or below
@@ -113,7 +116,7 @@ def _published(substance: Substance) -> Callable[[Floats], Floats]:
     def log_pressure(kelvin: Floats) -> Floats:
         return np.asarray(np.where(kelvin < melting, solid.log_pressure(kelvin), liquid.log_pressure(kelvin)))
 
-    return log_pressure
+    return log_pressure, "; ".join(dict.fromkeys([solid.source, liquid.source]))
 
 
 def _choose_temperatures(experiment: Experiment, substance: Substance, length: float) -> list[float]:

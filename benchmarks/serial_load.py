@@ -1,0 +1,132 @@
+"""Four instruments stream as fast as 115200 baud allows: lost frames, memory, and CPU beside a readline loop.
+
+    python -m benchmarks.serial_load [--seconds 600]
+
+The streams are made up, on pseudo-terminals. Bytes that find the system's buffer full are lost, as on a UART.
+"""
+
+import argparse
+import csv
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import count
+from pathlib import Path
+
+import psutil
+import tomli_w
+
+from benchmarks.page import machine, table
+from evaplab.simulator.wires import new_wire
+
+BYTES_PER_SECOND = 115200 // 10
+
+# For each instrument: its rig keys, its frame, and the number in its n-th frame.
+STREAMS = {
+    "balance": ({"protocol": "mt_sics", "sample": True}, b"S D %10.5f g\r\n", lambda n: 200 - n * 1e-5),
+    "second": ({"protocol": "sbi"}, b"+%9.4f g  \r\n", lambda n: n * 1e-4),
+    "meter": (
+        {"protocol": "scpi", "thermocouple": "K", "cold_junction": "22 degC", "unit": "mV", "sample": True},
+        b"%+.8E\r\n",
+        lambda n: 25 + n % 997 * 1e-6,
+    ),
+    "arduino": ({"protocol": "line"}, b"C = %.2f\r\n", lambda n: 100 + n % 89_999 * 0.01),
+}
+
+READLINE = """
+import sys, threading, time, serial
+def copy(port):
+    with serial.serial_for_url(port, 115200, timeout=1) as link, open(port + ".txt", "w") as out:
+        while True:
+            out.write(f"{time.monotonic()},{link.readline().decode().strip()}\\n")
+for port in sys.argv[1:]:
+    threading.Thread(target=copy, args=(port,)).start()
+"""
+
+
+def stream(wires, process, seconds):
+    """Returns the frames sent, the CPU seconds used, and each second's memory: the process's, its children's."""
+    while any(wire.read(0) is None for wire in wires.values()):
+        time.sleep(0.05)
+    time.sleep(0.5)
+    watched = psutil.Process(process.pid)
+    frames, waiting = dict.fromkeys(wires, 0), dict.fromkeys(wires, b"\r\n")
+    memory, sent, start, cpu = [], 0, time.monotonic(), cpu_seconds(watched)
+    while (now := time.monotonic() - start) < seconds:
+        # After a delay of our own, go on at the line's speed: a UART cannot catch up either.
+        size = min(int(now * BYTES_PER_SECOND) - sent, 1024)
+        for name, wire in wires.items():
+            _, layout, value = STREAMS[name]
+            while len(waiting[name]) < size:
+                waiting[name] += layout % value(frames[name])
+                frames[name] += 1
+            wire.write(waiting[name][:size])
+            waiting[name] = waiting[name][size:]
+        sent += size
+        if now >= len(memory):
+            memory.append(
+                (watched.memory_info().rss, sum(each.memory_info().rss for each in watched.children()))
+            )
+        time.sleep(0.001)
+    for name, wire in wires.items():
+        wire.write(waiting[name])
+    time.sleep(1)
+    cpu = cpu_seconds(watched) - cpu
+    process.terminate()
+    process.wait()
+    for wire in wires.values():
+        wire.unplug()
+    return frames, cpu, memory
+
+
+def cpu_seconds(process):
+    return sum(sum(each.cpu_times()[:2]) for each in (process, *process.children()))
+
+
+def right_rows(path, value):
+    """How many rows, from the first on, hold the numbers that were sent."""
+    with path.open(encoding="utf-8") as file:
+        rows = csv.reader(file)
+        next(rows)
+        return sum(
+            abs(float(row[1] or "nan") - value(n)) < 1e-7 for n, row in zip(count(), rows, strict=False)
+        )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seconds", type=float, default=600)
+    seconds = parser.parse_args().seconds
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        wires = {name: new_wire(folder / name) for name in STREAMS}
+        rig = {
+            name: {**STREAMS[name][0], "port": wire.port, "baudrate": 115200, "stream": True}
+            for name, wire in wires.items()
+        }
+        (folder / "rig.toml").write_text(tomli_w.dumps({"instruments": rig}), encoding="utf-8")
+        command = [sys.executable, "-m", "evaplab", "log", folder / "rig.toml", "--out", folder / "run"]
+        frames, cpu, memory = stream(wires, subprocess.Popen(command, stderr=subprocess.DEVNULL), seconds)
+        right = sum(right_rows(folder / "run" / f"{name}.csv", STREAMS[name][2]) for name in STREAMS)
+
+        wires = {name: new_wire(folder / name) for name in STREAMS}
+        short = min(seconds, 60)
+        loop = subprocess.Popen([sys.executable, "-c", READLINE, *(wire.port for wire in wires.values())])
+        _, loop_cpu, _ = stream(wires, loop, short)
+
+    early, last = memory[len(memory) // 10], memory[-1]
+    rows = [
+        ["Frames sent", f"{sum(frames.values())} in {seconds:g} s"],
+        ["Frames lost or wrong", str(sum(frames.values()) - right)],
+        ["Logger's memory, after a tenth and at the end", f"{early[0] / 1e6:.1f} and {last[0] / 1e6:.1f} MB"],
+        ["Live analysis's memory, likewise", f"{early[1] / 1e6:.1f} and {last[1] / 1e6:.1f} MB"],
+        ["CPU of both, in % of a core", f"{100 * cpu / seconds:.1f}"],
+        [f"CPU of a bare `readline` loop, over {short:g} s", f"{100 * loop_cpu / short:.1f}"],
+        ["Ratio", f"{cpu / seconds / (loop_cpu / short):.2f}"],
+    ]
+    print(table(["Four simulated streams at 115200 baud", machine()], rows))
+
+
+if __name__ == "__main__":
+    main()
