@@ -53,6 +53,11 @@ def analyse(log: Log, settings: HoldSettings, blank: LogAnalysis | None = None) 
     remarks = search.remarks + _blank_remarks(uncovered)
     remarks += drift_notices(holds, suspect, weighing.mass.digit)
     remarks += [] if settings.ramp else change_notices(holds, settings.shrinking)
+    if settings.shrinking and len(weighing.refills):
+        message = (
+            f"the gain at {weighing.refills[0] / 60:.0f} min is taken as a refill to the sample's first size."
+        )
+        remarks.append(("refill_assumed", message))
     events = channel_faults("mass", balance, "overload or no mass reading") + weighing.left_out
     events += channel_faults("temperature", thermometer, "no temperature reading")
     left_out = merge_repeats(events) + search.left_out

@@ -110,8 +110,9 @@ class Condenser:
         self._last = float(valid[-1])
         self._lowest = min(self._lowest, float(valid.min()))
         self._highest = max(self._highest, float(valid.max()))
-        digits = (self._digit, _digit(valid[:: 1 + len(valid) // 2048]))
-        self._digit = min(filter(None, digits), default=0.0)
+        if self._rows <= 2 * PAGE or self._rows % (16 * PAGE) == 0:
+            digits = (self._digit, _digit(valid[:: 1 + len(valid) // 2048]))
+            self._digit = min(filter(None, digits), default=0.0)
 
     def _finish(self) -> Condensed:
         table = _merged(self._tables, 1)

@@ -207,7 +207,7 @@ def _without_pauses(record: _Record, candidates: list[Range]) -> list[Range]:
         if (
             duration >= _SHORT
             or 3 * len(own) > len(other)
-            or max(short[0] - long[1], long[0] - short[1]) > 3 * len(own)
+            or max(short[0] - long[1], long[0] - short[1]) > 6 * len(own)
         ):
             return False
         return bool(1 < abs(median(own) - median(other)) < 8 * np.ptp(binned(own, 4)) + 3 * record.narrowest)
@@ -235,20 +235,17 @@ def _joined(record: _Record, candidates: list[Range]) -> list[list[Range]]:
 
 
 def _is_hold(record: _Record, low: int, high: int) -> bool:
-    """A stretch with a trend or a single hump may be part of a ramp or an overshoot, so its ends must show."""
+    """One end must show; both, if a trend or a single hump could be part of a ramp or an overshoot."""
     means = binned(record.value[low:high], min(high - low, 8))
     place = np.linspace(-1, 1, len(means))
     curve = np.linalg.lstsq(np.vander(place, 3), means - means.mean())[0]
-    if abs(curve[1]) < _LEVEL / 2 and np.polyval(curve, place).var() <= 0.8 * means.var():
-        return True
+    level = abs(curve[1]) < _LEVEL / 2 and np.polyval(curve, place).var() <= 0.8 * means.var()
     reach = (high - low) // 2
-    ends = (
-        (low, record.value[max(low - reach, 0) : low + 1], 3),
-        (high, record.value[high - 1 : high + reach], 6),
-    )
-    return all(
+    before, after = record.value[max(low - reach, 0) : low + 1], record.value[high - 1 : high + reach]
+    shown = (
         len(beyond) == 1
-        or np.ptp(beyond) > 6 * np.ptp(means) + _LEVEL
+        or np.ptp(beyond) > np.ptp(record.value[low:high]) + 5 * np.ptp(means) + _LEVEL
         or record.stands_out(low, high, edge, ratio, 2)
-        for edge, beyond, ratio in ends
+        for edge, beyond, ratio in ((high, after, 6), (low, before, 3))
     )
+    return any(shown) if level else all(shown)

@@ -53,7 +53,8 @@ def screen_ramp(pieces: list[Hold]) -> list[Hold]:
     first = min(peak, last)
     while first and not all(piece.rejected for piece in pieces[max(first - 2, 0) : first]):
         first -= 1
-    rising = sum(first <= number < last for number in usable) >= 3 or not spent
+    coldest, fastest = pieces[0], pieces[peak]
+    rising = len(pieces) == 1 or fastest.rate - _margin(fastest) > coldest.rate + 2 * _margin(coldest)
     reasons = [NOISE] * first + [None if rising else DRIFT] * (last - first)
     reasons += [RAN_OUT if rising else DRIFT] * (len(pieces) - last)
     return [
@@ -72,8 +73,8 @@ def screen_together(holds: list[Hold]) -> tuple[list[Hold], list[Hold]]:
     usable = [hold for hold in holds if not hold.rejected]
     if len(usable) < 2:
         return holds, []
-    temperature, rate, margin, start = np.array(
-        [(hold.temperature, hold.rate, _margin(hold), hold.start) for hold in usable]
+    temperature, rate, margin, start, change = np.array(
+        [(hold.temperature, hold.rate, _margin(hold), hold.start, hold.rate_change) for hold in usable]
     ).T
     top = int(np.argmax(rate - margin))
     least = LEAST_STEEPNESS * temperature[top]
@@ -83,15 +84,17 @@ def screen_together(holds: list[Hold]) -> tuple[list[Hold], list[Hold]]:
     ceiling = rate[top] + margin[top]
 
     drifting = rate - margin > 2 * ceiling * np.exp(-max(0.85 * energy, least) * colder)
-    suspect = rate - margin > 1.15 * ceiling * np.exp(-max(0.95 * energy, least) * colder)
-    # Hotter than an earlier hold, yet far slower.
-    earlier = (start < start[:, None]) & (temperature < temperature[:, None] + 1)
+    suspect = rate - margin > 1.2 * ceiling * np.exp(-max(0.98 * energy, least) * colder)
+    # As hot as an earlier steady hold, yet far slower.
+    earlier = (start < start[:, None]) & (temperature < temperature[:, None] + 1) & (np.abs(change) < 0.5)
     spent = rate + margin < 0.2 * np.where(earlier, rate - margin, 0).max(axis=1)
     drifting &= ~spent
     if drifting.any():
         drifting |= rate < 1.5 * median(rate[drifting])
-    elif shown is not None and shown < least / 2 and suspect.any():
-        drifting = ~spent
+    elif shown is not None and shown < least / 2:
+        cold, hot = np.flatnonzero(~spent)[np.argsort(temperature[~spent])[[0, -1]]]
+        gain = np.exp(least * (1 / temperature[cold] - 1 / temperature[hot]))
+        drifting[:] = 1.2 * (rate[hot] + margin[hot]) < gain * (rate[cold] - margin[cold])
     reasons = {
         hold: RAN_OUT if spent[n] else DRIFT for n, hold in enumerate(usable) if spent[n] or drifting[n]
     }

@@ -25,8 +25,8 @@ _CYCLES = (0.8, 1.2, 1.7, 2.3, 3, 3.8, 4.7, 5.7, 7, 8.5, 10.5, 13)
 _STRENGTHS = np.append(0, 10 ** np.arange(-1.0, 5.1, 0.6))  # correlated variance over white, in a bin
 _FAINT = 5  # how many of the strengths are nearly white
 # The prior weights and the doubt are set for even coverage over the kinds of noise in benchmarks/holds.py.
-_WHITE, _WALK, _MEMORY, _SLOW_SWING, _SWING = 1.0, 1.0, 0.15, 0.4, 0.6
-_DOUBT = 0.1
+_WHITE, _WALK, _MEMORY, _SLOW_SWING, _SWING = 1.0, 1.0, 0.07, 0.4, 0.6
+_DOUBT = 0.15
 
 
 @dataclass(frozen=True)

@@ -63,5 +63,6 @@ def find_unsettled(window: Window) -> list[Stretch]:
     if head:
         found.append(Stretch(float(window.mass.time[0]), float(time[head]), SETTLING))
     if tail:
-        found.append(Stretch(float(time[-1 - tail]), float(window.mass.time[-1]), "the rate had changed"))
+        reason = "the rate fell, as if the sample had run out" if rates[-1] < usual else "the rate rose"
+        found.append(Stretch(float(time[-1 - tail]), float(window.mass.time[-1]), reason))
     return found

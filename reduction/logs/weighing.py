@@ -56,7 +56,7 @@ def weigh(balance: Condensed, temperature: Series, breaks: tuple[float, ...], dr
 
     mass = raw.value - np.cumsum(offsets) - drift * raw.time
     spans: list[Span] = [(float(raw.time[before]), float(raw.time[after])) for before, after in jumps]
-    reasons = _name_jumps(raw.value, mass, offsets, [after for _, after in jumps])
+    reasons = _name_jumps(raw, mass, offsets, [after for _, after in jumps])
     left_out += [Stretch(*span, reason) for span, reason in zip(spans, reasons, strict=True)]
     return Weighing(
         mass=Series(raw.time, mass, raw.digit)[kept],
@@ -73,13 +73,14 @@ def _offset(raw: Series, before: int, after: int) -> float:
     return float(raw.value[after] - raw.value[before] - rate * (raw.time[after] - raw.time[before]))
 
 
-def _name_jumps(reading: Floats, mass: Floats, offsets: Floats, places: list[int]) -> list[str]:
+def _name_jumps(raw: Series, mass: Floats, offsets: Floats, places: list[int]) -> list[str]:
     """A tare lands on zero. A refill is a lasting gain of at least half of what had been lost."""
     sizes = offsets[places]
     undone = np.abs(sizes[1:] + sizes[:-1]) < 0.02 * np.abs(sizes[1:])
     reasons, loaded = [], 0
     for number, (place, size) in enumerate(zip(places, sizes, strict=True)):
-        if abs(reading[place]) < 0.1 * abs(size):
+        step = float(median(np.abs(np.diff(raw.value[place : place + LONGEST_BURST])))) + raw.digit
+        if abs(raw.value[place]) < (-size / 10 if size < 0 else min(size / 10, 30 * step)):
             reasons.append("tare")
         elif (
             size > max(mass[loaded] - mass[place], 0) / 2

@@ -187,6 +187,11 @@ def simulate(e, seed=0):
     )
 
 
+def simulate_ramp(heating=5 / 60, span=(450.0, 650.0), seed=0, **changes):
+    """One steady ramp, with the true rate ``rate`` at its top."""
+    return simulate(Experiment(holds=((span[0], 0.0), (span[1], 0.0)), heating=heating, **changes), seed)
+
+
 def random_experiment(seed):
     """Three to seven holds, with a random choice among all the faults."""
     rng = np.random.default_rng([seed, 1])
