@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from acquisition.errors import InputError
 from acquisition.units import Unit, find_unit, usual_units
 
+_LONGEST_NAME = 120
 _UNIT_KINDS = (
     "temperature",
     "mass",
@@ -32,7 +33,7 @@ def words(text: str) -> str:
 def splits(header: str) -> Iterator[tuple[str, str]]:
     """Every way to read a header as a name and then a unit, shortest name first and no unit last."""
     header = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", header)).strip()
-    for gap in re.finditer(r"[\s_/,]+(?:in\s+)?|(?=[(\[{%°])", header):
+    for gap in re.finditer(r"[\s_/,]+(?:in\s+)?|(?=[(\[{%°])", header[:_LONGEST_NAME]):
         name, unit = words(header[: gap.start()]), bare_unit(header[gap.end() :])
         if name and unit:
             yield name, unit

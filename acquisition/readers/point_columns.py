@@ -152,7 +152,8 @@ def _refuse_near_miss(table: Table, index: int, columns: dict[str, PointColumn])
         for name in _NAMES[role.removeprefix("u_")]
         if len(name) > 3 and role.startswith("u_") == bool(_UNCERTAINTY.fullmatch(stem))
     }
-    near = get_close_matches(stem, spellings, n=1, cutoff=0.82) or [
+    alike = [name for name in spellings if abs(len(name) - len(stem)) <= 2]
+    near = get_close_matches(stem, alike, n=1, cutoff=0.82) or [
         name for name in spellings if sorted(name) == sorted(stem) or name == stem.rpartition("_")[0]
     ]
     if near:

@@ -19,9 +19,10 @@ from acquisition.readers.content import MAX_LINE_BYTES
 from acquisition.readers.model import Floats
 from acquisition.readers.table import SPACES, Table, split
 from acquisition.readers.tidy import Faults, Wanted, single_spaced, tidy
+from acquisition.runs.layout import STATUSES
 
 _WORKERS = 2
-_PIECE_BYTES = 1 << 17
+_PIECE_BYTES = 1 << 15
 _STAMP_BYTES = 48
 
 
@@ -41,36 +42,27 @@ class Rows:
         return np.where(blanked[self.status_codes], np.nan, values) if blanked.any() else values
 
 
+Piece = tuple[bytes, Rows | None]  # lines, and their rows unless pyarrow refused them
+
+
 def read_rows(table: Table, wanted: Wanted, faults: Faults) -> Iterator[tuple[int, Rows]]:
     """Blocks of rows, each with the index of its first line."""
     line = table.start
     parse = _Parser(table, wanted)
-    for chunk, rows in _parsed_ahead(parse, _data_chunks(table)):
+    for chunk, parsed in _parsed_ahead(parse, _data_chunks(table)):
         if not chunk.endswith(b"\n") and wanted.drop_torn and not _ends_whole(table, chunk):
             faults.add("torn_line", f"{table.content.place(line)}: the last line is incomplete", "Dropped")
             return
-        # Most of a refused block is clean, and parsing it again is quicker than searching it.
-        for piece in [chunk] if rows else _pieces(chunk):
-            parsed = rows or parse(piece) or parse(tidy(piece, line, table, wanted, faults), checked=True)
-            if parsed is None:
-                raise InputError(
-                    f"{table.content.place(line)}: unreadable from here on.\nExport the file again."
-                )
-            yield line, parsed
-            line += parsed.count
-
-
-def _pieces(chunk: bytes) -> Iterator[bytes]:
-    start = 0
-    while start < len(chunk):
-        end = chunk.find(b"\n", start + _PIECE_BYTES) + 1 or len(chunk)
-        yield chunk[start:end]
-        start = end
+        rows = parsed or parse(tidy(chunk, line, table, wanted, faults), checked=True)
+        if rows is None:
+            raise InputError(f"{table.content.place(line)}: unreadable from here on.\nExport the file again.")
+        yield line, rows
+        line += rows.count
 
 
 def _ends_whole(table: Table, line: bytes) -> bool:
     """An editor may leave out the last newline. A row that ends in a whole status has lost nothing."""
-    return split(table.content.decode(line), table.delimiter)[-1:] in (["ok"], ["unstable"])
+    return any(cell in STATUSES for cell in split(table.content.decode(line), table.delimiter)[-1:])
 
 
 def _data_chunks(table: Table) -> Iterator[bytes]:
@@ -91,17 +83,29 @@ def _data_chunks(table: Table) -> Iterator[bytes]:
             return
 
 
-def _parsed_ahead(parse: "_Parser", chunks: Iterator[bytes]) -> Iterator[tuple[bytes, Rows | None]]:
+def _parsed_ahead(parse: "_Parser", chunks: Iterator[bytes]) -> Iterator[Piece]:
     """pyarrow releases the interpreter, so the next blocks are parsed while the caller works on this one."""
     with ThreadPoolExecutor(_WORKERS) as pool:
-        waiting: deque[tuple[bytes, Future[Rows | None]]] = deque()
+        waiting: deque[Future[list[Piece]]] = deque()
         for chunk in chunks:
-            waiting.append((chunk, pool.submit(parse, chunk)))
+            waiting.append(pool.submit(_parsed_pieces, parse, chunk))
             if len(waiting) > _WORKERS:
-                chunk, future = waiting.popleft()
-                yield chunk, future.result()
-        for chunk, future in waiting:
-            yield chunk, future.result()
+                yield from waiting.popleft().result()
+        for future in waiting:
+            yield from future.result()
+
+
+def _parsed_pieces(parse: "_Parser", chunk: bytes) -> list[Piece]:
+    """Most of a refused block is clean, and parsing it again in pieces is quicker than searching it."""
+    rows = parse(chunk)
+    if rows or len(chunk) < _PIECE_BYTES or b"\n" not in chunk[len(chunk) // 6 : -1]:
+        return [(chunk, rows)]
+    pieces, start = [], 0
+    while start < len(chunk):
+        end = chunk.find(b"\n", start + len(chunk) // 6) + 1 or len(chunk)
+        pieces += _parsed_pieces(parse, chunk[start:end])
+        start = end
+    return pieces
 
 
 class _Parser:

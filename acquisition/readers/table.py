@@ -87,7 +87,7 @@ class Table:
         return f"{header}, in {unit.name}" if unit and unit.name else header
 
     def listing(self) -> str:
-        return ", ".join(f'"{header}"' for header in self.headers[:20] if header)
+        return ", ".join(f'"{header[:60]}"' for header in self.headers[:20] if header)
 
 
 def split(line: str, delimiter: str) -> list[str]:

@@ -105,6 +105,7 @@ def test_a_stray_quote_swallows_no_rows(file):
         ("Dear all,\nno table here.\n", "found no table"),
         (LOG + "1" * 70_000 + "\n", "line 5: a line is longer"),
         (LOG + "4,1,500\n" * 3000 + "1" * 70_000 + "\n", "line 3005: a line is longer"),
+        ("a_" * 30_000 + ",m_g,T_K\n1,2,3\n", "no time column"),
         ("1" * 3_000_000, "a line is longer"),
         ("1," * 600 + "1\n", "limit of 500 columns"),
     ],

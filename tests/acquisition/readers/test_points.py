@@ -133,8 +133,8 @@ def test_a_misspelt_column_is_never_passed_over(file, header, role):
 
 
 def test_unused_columns_get_one_notice(file):
-    table = read(file(f"{HEADER},f,furnace\nA,Ca,503,10.8,0.0024,64,1,old\n"))
-    assert notices(table) == {"unused_columns": "data.csv: columns not used: f, furnace."}
+    table = read(file(f"{HEADER},f,pressure_Pa,u_pressure_Pa\nA,Ca,503,10.8,0.0024,64,1,2,3\n"))
+    assert notices(table) == {"unused_columns": "data.csv: columns not used: f, pressure_Pa, u_pressure_Pa."}
 
 
 def test_column_gives_a_role_and_a_unit(file):
