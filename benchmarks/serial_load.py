@@ -46,7 +46,7 @@ for port in sys.argv[1:]:
 
 
 def stream(wires, process, seconds):
-    """Returns the frames sent, the CPU seconds used, and each second's memory: the process's, its children's."""
+    """Returns the frames sent, the CPU seconds, and each second's memory of the process and its children."""
     while any(wire.read(0) is None for wire in wires.values()):
         time.sleep(0.05)
     time.sleep(0.5)

@@ -17,7 +17,7 @@ from evaplab.cli.output import tell
 from evaplab.report.terminal import plain_console, printable
 
 _LINE_EVERY = 10.0  # seconds between plain lines at first; later, a hundredth of the time so far
-_TREND = 60  # samples, taken every half second, behind the rate of change
+_TREND = 60.0  # seconds of the run behind the rate of change
 _RATE_UNITS = {"mass": ("mg/h", 3.6e9), "temperature": ("K/min", 60.0), "pressure": ("Pa/min", 60.0)}
 
 
@@ -35,7 +35,7 @@ def elapsed(seconds: float) -> str:
 class Display:
     def __init__(self, channels: Sequence[Channel], title: str) -> None:
         self._channels, self._title = channels, title
-        self._trends = {channel: deque[Row](maxlen=_TREND) for channel in channels}
+        self._trends = {channel: deque[Row]() for channel in channels}
         console = plain_console(stderr=True)
         self._live = Live(console=console, auto_refresh=False) if console.is_terminal else None
         if not self._live:
@@ -49,6 +49,8 @@ class Display:
         for channel, trend in self._trends.items():
             if channel.latest_value and (not trend or trend[-1] is not channel.latest_value):
                 trend.append(channel.latest_value)
+            while len(trend) > 2 and trend[-1].time - trend[1].time > _TREND:
+                trend.popleft()
         if self._live:
             self._live.start()
             lines = [printable(line) for line in (hold, warning) if line]

@@ -1,4 +1,4 @@
-"""Simulated zinc, cadmium and calcium runs are logged over ports, calibrated and reduced, by the real commands."""
+"""Simulated zinc, cadmium and calcium are logged over ports, calibrated and reduced by the real commands."""
 
 import json
 from contextlib import ExitStack
