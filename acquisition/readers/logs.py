@@ -135,12 +135,10 @@ def _feed(
             f"{table.content.place(table.sample[0][0])}: no valid time in {clock.describe(table)}.\n"
             'Check the order of day and month, or name the right column with --column "time=Header".'
         )
-    steps = np.diff(shown)
-    if len(steps) > 20 and not steps.any():
-        steps = np.array([60.0])  # a spreadsheet keeps only the minutes
-    step = float(np.sort(steps[steps > 0])[np.count_nonzero(steps > 0) // 2]) if (steps > 0).any() else 0.0
-    if np.count_nonzero(np.diff(shown)) < len(shown) / 4 and step > 5:
-        message = f"{table.name}: the time moves in steps of {step:g} s, and many rows share each."
+    rises = np.sort(np.diff(shown)[np.diff(shown) > 0])
+    step = float(rises[len(rises) // 2]) if len(rises) else 0.0
+    if len(rises) < (len(shown) - 1) // 4 and not 0 < step < 5:
+        message = f"{table.name}: many rows share each time, as when a spreadsheet has dropped the seconds."
         notices.append(Notice("coarse_time", message))
     origin = to_utc(shown[0], clock.zone) if clock.zone else float(shown[0])
     return Feed(table, Wanted(mark, numbers, clock.stamps, status), clock, channels, origin, step), used

@@ -127,7 +127,7 @@ def _row(
     given = {
         role: cells[column.index] if column.unit else _text(cells[column.index])
         for role, column in columns.items()
-        if cells[column.index] not in NO_VALUE
+        if cells[column.index] not in NO_VALUE or (role, cells[column.index]) == ("substance", "NA")
     }
     exclude = None if _NO_REASON.fullmatch(given.get("exclude") or "no") else given["exclude"]
     numbers: dict[str, float] = {}

@@ -173,6 +173,10 @@ def test_uncertainties_are_differences_or_shares(file):
     assert row.uncertainties == pytest.approx({"temperature": 1, "area": 2e-5, "mass_loss": 1e-7})
 
 
+def test_sodium_in_capitals_is_no_missing_value(file):
+    assert read(file(TABLE.replace("Ca", "NA"))).rows[0].substance == "NA"
+
+
 def test_a_note_may_span_lines(file):
     table = read(file('T_K,note,flux_g_cm2_s\n800,"one,\ntwo",1e-6\n810,=A1 <b>,2e-6\n'))
     assert [(row.note, row.where[-1]) for row in table.rows] == [("one, two", "2"), ("=A1 <b>", "4")]
