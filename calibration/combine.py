@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from acquisition.errors import Notice
-from calibration.constancy import LEVEL, Breakdown, by_group, by_temperature, grubbs_outlier
+from calibration.constancy import LEVEL, Breakdown, Runs, by_group, by_temperature, grubbs_outlier
 from calibration.standards import Reference, References, reference_for
 from calibration.stored import SharedError
 from reduction.montecarlo import MonteCarlo, cross_check
@@ -138,10 +138,11 @@ def _shared_errors(
 def _constancy(runs: Sequence[RunResult], mean: Regression) -> tuple[tuple[Breakdown, ...], list[Notice]]:
     values = np.array([run.log_factor.value for run in runs if run.log_factor])
     weights = mean.weighting.weights
+    sample = Runs(values, weights, float(weights**2 @ mean.weighting.own))
     breakdown = (
-        by_group("substance", [run.substance for run in runs], values, weights),
-        by_group("surface", [run.surface or "not stated" for run in runs], values, weights),
-        by_temperature(np.array([run.temperature for run in runs]), values, weights),
+        by_group("substance", [run.substance for run in runs], sample),
+        by_group("surface", [run.surface or "not stated" for run in runs], sample),
+        by_temperature(np.array([run.temperature for run in runs]), sample),
     )
     notices = [
         Notice(
@@ -152,7 +153,7 @@ def _constancy(runs: Sequence[RunResult], mean: Regression) -> tuple[tuple[Break
         for found in breakdown
         if found.constant is False
     ]
-    if outlier := grubbs_outlier(values, weights):
+    if outlier := grubbs_outlier(sample):
         index, statistic, critical = outlier
         message = (
             f"Run {runs[index].run} is an outlier by Grubbs' two-sided test at {LEVEL:.0%} "

@@ -44,7 +44,7 @@ def _finder(options: Options, notices: list[Notice]) -> Finder:
         if text not in found:
             substance = look_up(text, where)
             if molar_mass := settings.positive(options, "molar_mass", "molar_mass"):
-                substance = replace(substance, molar_mass=Sourced(molar_mass, "--molar-mass"))
+                substance = replace(substance, molar_mass=Sourced(molar_mass, "as stated"))
             notices.extend(
                 filter(
                     None,

@@ -27,7 +27,10 @@ def log_facts(item: Input) -> dict[str, Any]:
             }
             for index, hold in enumerate(holds)
         ],
-        "left_out": [{"start_s": part.start, "end_s": part.end, "reason": part.reason} for part in left_out],
+        "left_out": [
+            {"start_s": part.start, "end_s": part.end, "reason": part.reason, "count": part.count}
+            for part in left_out
+        ],
     }
 
 

@@ -31,7 +31,7 @@ def _one_sample(
     first = next(point for point in points if not point.excluded)
     substance = first.substance
     if melting_point := settings.signed(options, "melting_point", "temperature"):
-        substance = replace(substance, melting_point=Sourced(melting_point, "--melting-point"))
+        substance = replace(substance, melting_point=Sourced(melting_point, "as stated"))
     has_factor = calibration or options.log_factor is not None or options.relative
     completed = []
     for point in points:

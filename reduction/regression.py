@@ -26,7 +26,7 @@ def _weighted_sum(weights: Sequence[float], numbers: Sequence[Real]) -> Real:
 
 def _point_scatter(weighting: Weighting, ledger: Ledger, key: Hashable) -> list[Real]:
     return [
-        ledger.read(Reading(0.0, weighting.scatter, SCATTER, (key, index), weighting.dof))
+        ledger.read(Reading(0.0, weighting.scatter, SCATTER, (key, index), weighting.scatter_dof(index)))
         for index in range(len(weighting.weights))
     ]
 
@@ -40,7 +40,7 @@ def fit_mean(y: Sequence[Real], ledger: Ledger, key: Hashable) -> Regression:
 
     weighting = ledger.decide(key, choose)
     u_scatter = weighting.scatter * float(np.linalg.norm(weighting.weights))
-    scatter = ledger.read(Reading(0.0, u_scatter, SCATTER, key, weighting.dof))
+    scatter = ledger.read(Reading(0.0, u_scatter, SCATTER, key, weighting.scatter_dof()))
     mean = _weighted_sum(weighting.weights.tolist(), y) + scatter
     return Regression(mean, 0.0, weighting, _point_scatter(weighting, ledger, key))
 
@@ -74,6 +74,6 @@ def fit_line(x: Sequence[Real], y: Sequence[Real], ledger: Ledger, key: Hashable
         # Two errors stand for the scatter of all points: its effect on the level and on the slope.
         effects = weighting.scatter * np.array([w, w * (xs - centre) / (w @ (xs - centre) ** 2)])
         (a, _), (b, c) = np.linalg.cholesky(effects @ effects.T).tolist()
-        first, second = ledger.unit_errors(SCATTER, key, 2, weighting.dof)
+        first, second = ledger.unit_errors(SCATTER, key, 2, weighting.scatter_dof())
         level, slope = level + a * first, slope + b * first + c * second
     return Regression(level - slope * centre, slope, weighting, _point_scatter(weighting, ledger, key))

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import eigvalsh
 from scipy.optimize import brentq
 
 from acquisition.readers.model import Floats
@@ -14,9 +15,27 @@ from reduction.uncertainty import REFERENCE, THERMOCOUPLE, ErrorId
 @dataclass(frozen=True)
 class Weighting:
     weights: Floats  # they add up to 1
+    own: Floats  # each point's stated variance, without the errors that it shares
     scatter: float  # standard deviation of a point beyond its stated uncertainty
-    dof: float  # of ``scatter``; 0 when there are too few points to judge it
-    weighted: bool  # False when some point has no uncertainty of its own, so that all count alike
+    dof: int  # of the residuals; 0 when there are too few points to judge the scatter
+    share: float  # of the scatter in the variance of the fit
+
+    @property
+    def weighted(self) -> bool:
+        """False when some point has no uncertainty of its own, so that all count alike."""
+        return bool(self.own.all())
+
+    def scatter_dof(self, point: int | None = None) -> float:
+        """The scatter's degrees of freedom in the fit, or in one point.
+
+        It is a difference of two variances. By Satterthwaite's rule it has fewer degrees of freedom the
+        smaller its share is, which keeps the whole from claiming more than the residuals have. The floor
+        lets the coverage factor grow smoothly from the case of no scatter.
+        """
+        share = self.share
+        if point is not None and self.scatter:
+            share = self.scatter**2 / float(self.own[point] + self.scatter**2)
+        return max(0.1, self.dof * share**2)
 
 
 def _split(components: Sequence[Mapping[ErrorId, float]]) -> tuple[Floats, Floats]:
@@ -58,11 +77,11 @@ def weigh(design: Floats, y: Floats, components: Sequence[Mapping[ErrorId, float
 
         if surplus(-20.0) > 0:
             excess = plain * float(np.exp(brentq(surplus, -20.0, 1.0, xtol=1e-13)))
-    weighted = bool(own.all())
-    weights = 1 / (own + excess) if weighted else np.ones(len(y))
+    weights = 1 / (own + excess) if own.all() else np.ones(len(y))
     weights /= weights.sum()
-    # The excess is a difference of two variances. By Satterthwaite's rule it has fewer degrees of freedom
-    # the smaller its share is, which keeps the whole from claiming more than the residuals have.
-    # The floor lets the coverage factor grow smoothly from the case of no excess.
-    share = float(np.mean(excess / (own + excess))) if excess else 1.0
-    return Weighting(weights, excess**0.5, max(0.1, dof * share**2) if dof else 0.0, weighted)
+    if not excess:
+        return Weighting(weights, own, 0.0, dof, 1.0)
+    # The largest share that the excess has in the variance of anything that the fit gives.
+    effects = design.T * weights
+    shares = eigvalsh(excess * effects @ effects.T, (effects * (own + excess)) @ effects.T)
+    return Weighting(weights, own, excess**0.5, dof, float(shares[-1]))

@@ -106,7 +106,9 @@ def _constancy(result: Calibration) -> Section:
         for found in result.breakdown
         for group in found.groups
     ]
-    table = Table(["By", "Group", "Runs", "log(1−s)"], rows, "The uncertainties here are from scatter alone.")
+    table = Table(
+        ["By", "Group", "Runs", "log(1−s)"], rows, "The uncertainties here leave out what the runs share."
+    )
     return Section("Is the factor constant?", [table, *(Text(_verdict(found)) for found in result.breakdown)])
 
 

@@ -8,7 +8,7 @@ from evaplab.inputs import Input, Inputs
 from evaplab.report import plots
 from evaplab.report.document import Document, Facts, Figure, Part, Section, Table
 from evaplab.report.numbers import celsius, duration, number, plus_minus
-from evaplab.report.sections import stamp, warnings_section
+from evaplab.report.sections import stamp, warnings_section, without_empty_columns
 
 if TYPE_CHECKING:
     from evaplab.inspection import Inspection
@@ -42,9 +42,12 @@ def _log_parts(item: Input, name: str, excluded: Collection[str] = ()) -> list[P
     ]
     if rows:
         header = ["Hold", "From", "To", "T / °C", "Loss / (mg/h)", "Rejected because"]
-        parts.append(Table(header, rows, "Holds. Times are h:min:s from the start."))
+        parts.append(without_empty_columns(Table(header, rows, "Holds. Times are h:min:s from the start.")))
     if left_out:
-        stretches = [(_clock(part.start), _clock(part.end), part.reason) for part in left_out]
+        stretches = [
+            (_clock(part.start), _clock(part.end), part.reason + f" ({part.count} times)" * (part.count > 1))
+            for part in left_out
+        ]
         parts.append(Table(["From", "To", "Reason"], stretches, "Left out."))
     return parts
 

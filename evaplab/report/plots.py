@@ -173,7 +173,11 @@ def log_trace(figure: "Figure", analysis: LogAnalysis, used: Sequence[bool]) -> 
     marks: list[tuple[str, Sequence[Any], dict[str, Any]]] = [
         ("Used", [hold for hold, taken in holds if taken], {"facecolor": "0.82", "edgecolor": "white"}),
         ("Rejected hold", rejected, {"facecolor": "none", "edgecolor": "0.55", "hatch": "xxx"}),
-        ("Left out", analysis.left_out, {"facecolor": "none", "edgecolor": "0.75", "hatch": "///"}),
+        (
+            "Left out",
+            [part for part in analysis.left_out if part.count == 1],
+            {"facecolor": "none", "edgecolor": "0.75", "hatch": "///"},
+        ),
     ]
     for label, parts, style in marks:
         spans = [(part.start / seconds, (part.end - part.start) / seconds) for part in parts]

@@ -65,3 +65,13 @@ def test_an_error_in_x_counts_through_the_slope():
 def test_a_wide_interval_of_a_positive_quantity_stays_positive(transform):
     result = transform(Ledger().read(Reading(1.0, 0.9, "scatter", 0)))
     assert 0 < result.low95 < result.value
+
+
+def test_no_result_has_fewer_degrees_of_freedom_than_the_residuals():
+    ledger = Ledger()
+    y = stated(ledger, [3.0, 1.2, 1.7, 3.3, 3.9, 5.1], [2.0, 1.0, 0.5, 0.1, 0.03, 0.01])
+    fit = fit_line([0.0, 1.0, 2.0, 3.0, 4.0, 5.0], y, ledger, "line")
+    assert fit.weighting.scatter > 0
+    results = [fit.intercept + fit.slope * x for x in range(-3, 9)]
+    results += [value + scatter for value, scatter in zip(y, fit.point_scatter, strict=True)]
+    assert min(quantity(result).dof for result in results) == approx(4)

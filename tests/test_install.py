@@ -1,0 +1,42 @@
+"""The package works away from the checkout. Its dependencies are borrowed from this environment."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def wheel(folder):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", folder, ROOT], check=True
+    )
+    return next(folder.glob("*.whl"))
+
+
+def git_url(folder):
+    if not (ROOT / ".git").exists() or not shutil.which("git"):
+        pytest.skip("this is not a git clone")
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_the_demo_runs_from_an_installed_copy(source, tmp_path):
+    site = tmp_path / "site"
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation"]
+    subprocess.run([*pip, "--target", site, source(tmp_path)], check=True)
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment, text=True)
+
+    assert Path(python("-c", "import evaplab; print(evaplab.__file__)").strip()).is_relative_to(site)
+    result = json.loads(python("-m", "evaplab", "demo", "--json", "--out", "results"))
+    assert result["reduction"]["fits"][0]["A_K"]["value"] == pytest.approx(9791, abs=0.5)
+    assert (site / "evaplab" / "py.typed").exists()
+    assert (site / "evaplab" / "sample_runs" / "simulated" / "zinc" / "run.toml").exists()
