@@ -88,7 +88,7 @@ class Link:
             self.discard(min(timeout, _DRAIN), "late")
             self._owed = False
         self._send(query.request)
-        sent, garbled = self.clock.now(), False
+        sent = self.clock.now()
         deadline = ticks() + (min(timeout, _IDENTITY_TIMEOUT) if query.distinct else timeout)
         while ticks() < deadline and not self.stop.is_set():
             frames = self.receive()
@@ -99,10 +99,8 @@ class Link:
                 if _answers(reading) and in_time and answer is None:
                     answer = reading
                 elif reading.status != "ignore" and frame != query.request.strip():
-                    garbled = True
-                    self.stray(
-                        reading.status if not _answers(reading) else "unasked" if in_time else "late", frame
-                    )
+                    why = "unasked" if in_time else "late"
+                    self.stray(why if _answers(reading) else reading.status, frame)
             if answer:
                 return answer, (sent + received) / 2
         # A refusal may have no terminator: EI-Bisynch's is a lone EOT.
@@ -111,7 +109,7 @@ class Link:
             self.framer.pending = b""
             return refusal, sent
         if not query.distinct:
-            self._owed = not self.discard(timeout, "late", query) and not garbled
+            self._owed = not self.discard(timeout, "late", query)
         return None
 
     def converse(self, queries: tuple[Query, ...], timeout: float) -> tuple[Reading, float] | None:

@@ -71,8 +71,9 @@ class Station(Thread):
         if status == "restart":
             self.channels[0].interrupted("restart")
         elif status != "ignore" and (raw := unspoilt(frame)):
-            kind = "unreadable" if status == "unreadable" and why == "unasked" else why
-            self.channels[0].fault(self.clock.now(), kind, repr(raw[:120]))
+            self.channels[0].fault(
+                self.clock.now(), status if status == "unreadable" else why, repr(raw[:120])
+            )
 
     def _poll(self, link: Link) -> None:
         if self.first.driver.greeting:
@@ -96,8 +97,9 @@ class Station(Thread):
                     unnamed.remove(channel)
                     self._identify(link, channel)
             elif not self.stop.is_set():
+                if len(due) > 1 and channel.problem == SILENT:
+                    step = max(step, _SHARED_RETRY)
                 channel.fault(self.clock.now(), "timeout", f"no answer in {instrument.timeout:g} s", SILENT)
-                step = max(step, _SHARED_RETRY) if len(due) > 1 else step
             due[channel] = max(due[channel] + step, ticks())
 
     def _identify(self, link: Link, channel: Channel) -> None:

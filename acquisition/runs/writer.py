@@ -178,7 +178,8 @@ class RunWriter:
             self._write_document()
 
     def _append(self, name: str, line: str) -> None:
-        if self.failure is None:
+        # A thread that was stuck on its port may come back after the run has closed.
+        if self.failure is None and not self._files[name].file.closed:
             try:
                 self._files[name].write(line)
             except OSError as error:

@@ -122,8 +122,6 @@ def watch(
     from evaplab.live.watch import View
 
     view = View(run, parse_positive(precision, "fraction", "--precision"), calibration, log_factor)
-    if view.progress.warning:
-        tell(f"warning: {view.progress.warning}")
     view.refresh()
     print(view.text, flush=True)
     if out:

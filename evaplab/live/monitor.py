@@ -8,6 +8,7 @@ from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 from threading import Thread
 
+from acquisition.errors import InputError
 from acquisition.runs.layout import read_run
 
 # The analysis rests this many times as long as it works.
@@ -59,12 +60,17 @@ class Monitor(Thread):
 def _follow(
     folder: str, resumed: bool, precision: float, calibration: str | None, log_factor: float | None
 ) -> None:
-    from evaplab.live.progress import Progress
+    from evaplab.live.progress import Progress, describe_sample
     from evaplab.live.tail import RunTail
 
     run = read_run(Path(folder))
     tail = RunTail(run)
-    progress = Progress(run, precision, Path(calibration) if calibration else None, log_factor)
+    sample, warning = None, ""
+    try:
+        sample = describe_sample(run, Path(calibration) if calibration else None, log_factor)
+    except InputError as error:
+        warning = f"No pressure is shown. {error}"
+    progress = Progress(precision, sample)
     if resumed:
         tail.skip_to_end()
     while True:
@@ -73,7 +79,7 @@ def _follow(
             progress.add(block)
         progress.set_breaks(tail.breaks())
         # If the logger has died this fails, and so ends this process too.
-        print(json.dumps([*progress.verdict(), progress.warning]), flush=True)
+        print(json.dumps([*progress.verdict(), warning]), flush=True)
         time.sleep(min(max(_REST * (time.process_time() - began), 0.5), 10))
 
 

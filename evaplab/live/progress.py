@@ -52,13 +52,14 @@ class Judge:
 
 
 @dataclass(frozen=True)
-class _Sample:
+class Sample:
     area: float
     molar_mass: float
     log_factor: Quantity
 
 
-def _sample(run: Run, calibration: Path | None, log_factor: float | None) -> _Sample | None:
+def describe_sample(run: Run, calibration: Path | None, log_factor: float | None) -> Sample | None:
+    """What turns a rate into a pressure, or None if no factor is given."""
     stated = run.stated
     diameter, length = stated.get("orifice_diameter"), stated.get("orifice_length")
     if calibration is not None or log_factor is not None:
@@ -67,32 +68,27 @@ def _sample(run: Run, calibration: Path | None, log_factor: float | None) -> _Sa
         return None
     factor = factor_value(calibration, log_factor, diameter, length)
     if not (diameter or "area" in stated) or not {"substance", "molar_mass"} & stated.keys():
-        raise InputError("it needs `substance` and `area` under [run] in the rig file.")
+        raise InputError(
+            f"{run.folder}: the run states no substance or no area.\nA rig gives them under [run]."
+        )
     if diameter:
         area = math.pi / 4 * parse_positive(diameter, "length", "run.orifice_diameter") ** 2
     else:
         area = parse_positive(stated["area"], "area", "run.area")
     if "molar_mass" in stated:
-        return _Sample(area, parse_positive(stated["molar_mass"], "molar_mass", "run.molar_mass"), factor)
+        return Sample(area, parse_positive(stated["molar_mass"], "molar_mass", "run.molar_mass"), factor)
     molar_mass = find_substance(stated["substance"], "run.substance").molar_mass
     if molar_mass is None:
-        raise InputError("it needs `molar_mass` under [run] in the rig file.")
-    return _Sample(area, molar_mass.value, factor)
+        raise InputError(f"{run.folder}: the molar mass is not known.\nA rig gives it under [run].")
+    return Sample(area, molar_mass.value, factor)
 
 
 class Progress:
     """Feed it a run's blocks and breaks, and ask for its ``verdict``."""
 
-    def __init__(
-        self, run: Run, precision: float, calibration: Path | None, log_factor: float | None
-    ) -> None:
+    def __init__(self, precision: float, sample: Sample | None) -> None:
         self.hold: Hold | None = None
-        self.warning = ""
-        self._live, self._judge, self._breaks = LiveHold(), Judge(precision), 0
-        try:
-            self._sample = _sample(run, calibration, log_factor)
-        except InputError as error:
-            self._sample, self.warning = None, f"No pressure is shown: {error}"
+        self._live, self._judge, self._sample, self._breaks = LiveHold(), Judge(precision), sample, 0
 
     def add(self, block: Block) -> None:
         self._live.add(block)

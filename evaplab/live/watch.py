@@ -10,7 +10,7 @@ import numpy as np
 from acquisition.errors import EvaplabError, InputError
 from acquisition.readers.model import Block, Floats
 from acquisition.runs.layout import COLUMN_UNITS, VALUE_COLUMNS, read_run
-from evaplab.live.progress import Progress
+from evaplab.live.progress import Progress, describe_sample
 from evaplab.live.tail import RunTail
 from evaplab.report.document import Figure
 from evaplab.report.figures import save_figure
@@ -49,7 +49,7 @@ class View:
             raise InputError(
                 f"{folder}: no instrument is known to be the sample's.\nAdd `sample = true` to it."
             )
-        self.progress = Progress(self.run, precision, calibration, log_factor)
+        self.progress = Progress(precision, describe_sample(self.run, calibration, log_factor))
         self._traces = {measures: _Thinned() for measures in self._tail.series}
 
     def refresh(self) -> None:

@@ -55,6 +55,10 @@ def test_watch_saves_a_picture_and_gives_the_true_pressure(cli, calcium, tmp_pat
     assert float(re.search(r"p = (\S+)", said)[1]) == pytest.approx(10 ** (10.35 - 8940 / 953.15), rel=0.002)
 
 
+def test_watch_refuses_a_calibration_that_is_none(cli, calcium):
+    assert "balance.csv" in cli("watch", calcium, "--calibration", calcium / "balance.csv", status=2).stderr
+
+
 def test_watch_draws_a_run_that_has_no_readings_yet(calcium, tmp_path):
     for name in ("balance.csv", "thermocouple.csv"):
         (calcium / name).write_bytes((calcium / name).read_bytes().partition(b"\n")[0] + b"\n")

@@ -65,6 +65,7 @@ def test_the_true_factor_a_and_b_come_back(cli, tmp_path):
     (fit,) = result["fits"]
     holds_truth(fit["A_K"], A, most=100)
     holds_truth(fit["B_Pa"], B, most=0.12)
+    assert (fit["A_K"]["value"], fit["B_Pa"]["value"]) == pytest.approx((A, B), rel=0.015)
     used = {round(point["temperature_K"]) for point in result["points"] if point["used"]}
     assert used == {round(kelvin) for kelvin in truths["calcium"]["temperature_K"]}
     assert any("simulated" in warning["code"] for warning in result["warnings"])
