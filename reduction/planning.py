@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from acquisition.units import ZERO_CELSIUS
 from reduction.knudsen import mean_free_path
 from reduction.line import Line
+from reduction.logs.slope import BINS, fit_slope
 from reduction.models import iida_course, literature
 from reduction.models.estimate import Estimate
 from reduction.premises import FREE_SURFACE_LIMIT, KNUDSEN_NUMBER
@@ -18,7 +20,6 @@ from reduction.substances.model import Substance
 
 # However quiet the balance, a hold needs this much to be found and fitted.
 SHORTEST_HOLD = 300.0  # s
-FEWEST_READINGS = 20
 FEWEST_DIGITS = 10
 LARGEST_LOSS = 0.1  # of the sample in one hold; beyond it the area shrinks
 
@@ -81,17 +82,29 @@ class Forecast:
         }
 
 
-def rate_uncertainty(time: float, scatter: float, interval: float) -> float:
-    """Of a least-squares slope through evenly spaced readings with independent errors, in kg/s."""
-    return scatter * math.sqrt(12 * interval / time**3)
+@cache
+def _slope_factor() -> float:
+    """The uncertainty that the analysis of a hold states for white noise, over σ sqrt(interval / time³).
+
+    For ordinary least squares it would be sqrt(12). The analysis guards against a wandering balance, and pays
+    for that. Asking it, with seeded noise, keeps the plan true to what ``reduce`` will say.
+    """
+    time = np.arange(float(BINS))
+    noises = np.random.default_rng(0).standard_normal((100, BINS))
+    return float(np.median([fit_slope(time, noise, []).u for noise in noises]) * BINS**1.5)
+
+
+def rate_uncertainty(time: float, setup: Setup) -> float:
+    """In kg/s, from the balance's scatter over a steady time in s."""
+    return _slope_factor() * setup.scatter * math.sqrt(setup.interval / time**3)
 
 
 def measuring_time(rate: float, allowed: float, setup: Setup) -> float:
     """The steady time in s that gives a rate to within ``allowed``, both in kg/s."""
     # A staircase of n steps that no noise smooths gives a slope that is off by up to about 1/n².
     digits = max(FEWEST_DIGITS, setup.precision**-0.5)
-    needed = math.cbrt(12 * setup.interval * (setup.scatter / allowed) ** 2)
-    return max(needed, digits * setup.resolution / rate, FEWEST_READINGS * setup.interval, SHORTEST_HOLD)
+    needed = math.cbrt(rate_uncertainty(1.0, setup) / allowed) ** 2
+    return max(needed, digits * setup.resolution / rate, BINS * setup.interval, SHORTEST_HOLD)
 
 
 def _expected_pressure(setup: Setup, temperature: float) -> Estimate | None:
@@ -124,7 +137,7 @@ def forecast(setup: Setup, temperature: float) -> Forecast | None:
         allowed = math.sqrt((setup.precision * rate) ** 2 - setup.drift**2)
         steady = measuring_time(rate, allowed, setup)
         hold, weighing = steady + setup.settle, 2**0.5 * setup.scatter / allowed
-        precision = math.hypot(rate_uncertainty(steady, setup.scatter, setup.interval), setup.drift) / rate
+        precision = math.hypot(rate_uncertainty(steady, setup), setup.drift) / rate
         if hold > setup.longest_hold:
             obstacle = TOO_SLOW
         elif lifetime and hold > LARGEST_LOSS * lifetime:

@@ -23,18 +23,17 @@ def _table(checks: Sequence[Check]) -> Table:
         percent = check.deviation * 100
         rows.append(
             [
-                MODELS[check.model],
-                title_of(check),
-                f"{number(check.estimate / scale)} {unit}",
+                f"{MODELS[check.model]}: {title_of(check)}, {unit}",
+                number(check.estimate / scale),
                 with_u(check.measured, scale),
                 f"{percent:+.1f} %".replace("-", "−")
                 if percent < 1000
                 else f"× {number(percent / 100 + 1, 2)}",
-                f"{_ANSWERS[check.within_band]} ({percent_band(check.band)})" if check.band else "no band",
+                f"{_ANSWERS[check.within_band]}, {percent_band(check.band)}" if check.band else "no band",
                 _ANSWERS[check.consistent],
             ]
         )
-    return Table(["Model", "Quantity", "Expected", "Measured", "Off by", "In band", "Consistent"], rows)
+    return Table(["Check", "Expected", "Measured", "Off by", "In band", "Consistent"], rows)
 
 
 def _draw_third_law(law: ThirdLaw, figure: "matplotlib.figure.Figure") -> None:
@@ -81,12 +80,13 @@ def check_sections(checks: Checks) -> list[Section]:
     # A rule that comes without a band judges nothing, so it waits for the full report.
     main = [check for check in checks.checks if check.band or check.model == "literature"]
     rough = [check for check in checks.checks if check not in main]
-    iida = [check for check in main if check.model == "iida"]
-    parts: list[Part] = [
-        Text(check.verdict, "plain" if index else "strong") for index, check in enumerate(iida)
-    ]
+    # The report opens with the first of Iida's verdicts.
+    verdicts = [check.verdict for check in main if check.model == "iida"]
+    parts: list[Part] = [Text(verdict) for verdict in verdicts[1:]]
     if main:
         parts.append(_table(main))
+    doubly = [note for check in main if check.doubly_estimated for note in check.notes]
+    parts += map(Text, dict.fromkeys(doubly))
     if (law := checks.third_law) and law.trend and not law.drifts:
         parts.append(Text(f"{law.verdict[:-1]}: {with_u(law.trend)} J/(mol K)."))
     sections = [Section("Checks", [*parts, *map(Text, checks.remarks)])]
@@ -96,7 +96,7 @@ def check_sections(checks: Checks) -> list[Section]:
             "95 % interval reaches that band or, where they give none, the expected value itself."
         )
         sources = dict.fromkeys((f"{MODELS[c.model]}, {title_of(c)}", c.source) for c in checks.checks)
-        notes = dict.fromkeys(note for check in checks.checks for note in check.notes)
+        notes = dict.fromkeys(note for check in checks.checks for note in check.notes if note not in doubly)
         details: list[Part] = [Text(meaning), *([_table(rough)] if rough else []), Facts(list(sources))]
         sections.append(Section("Further checks and sources", [*details, *map(Text, notes)], brief=False))
     if checks.third_law:

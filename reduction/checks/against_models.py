@@ -7,7 +7,7 @@ from reduction.line import Line
 from reduction.models import iida, kaptay, literature, rules
 from reduction.models.estimate import Estimate, Gap, Outcome, blank, derive, known
 from reduction.quantity import Quantity, Real, power_of_ten, quantity
-from reduction.substances.literature import phase_at
+from reduction.substances.literature import phase_of
 from reduction.substances.model import Sourced, Substance
 from reduction.uncertainty import total, value_of
 
@@ -99,7 +99,7 @@ def of_the_literature(
         yield _pair(enthalpy, quantity(line.enthalpy))
     loose: dict[str, list[tuple[Real, Real]]] = {}
     for point in () if relative else points:
-        loose.setdefault(phase_at(substance, value_of(point[0])) or "unknown", []).append(point)
+        loose.setdefault(phase_of(substance, value_of(point[0])), []).append(point)
     for phase, group in loose.items():
         if all(line.phase != phase for line in lines):
             yield _mean_pressure(substance, group)

@@ -1,8 +1,9 @@
 """The enthalpy at 298.15 K from each single pressure. In sound data it does not vary with temperature."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import GTC
@@ -13,7 +14,7 @@ from reduction.constants import LN10, R
 from reduction.curve import SAME_TEMPERATURE
 from reduction.quantity import Quantity, Real, quantity
 from reduction.substances.model import BAR
-from reduction.uncertainty import total, value_of
+from reduction.uncertainty import SCATTER, total, value_of
 
 # J/(mol K). Our allowance for the tables' own entropies: it equals 6 % in pressure.
 SMALLEST_TREND = 0.5
@@ -65,6 +66,23 @@ def third_law_enthalpy(temperature: Real, log_pressure: Real, difference: Real) 
     return temperature * (difference - R * LN10 * (log_pressure - math.log10(BAR)))
 
 
+def _pooled(number: Real) -> Quantity:
+    """Like ``quantity``, but the points' scatter terms count as the one estimate that they came from.
+
+    As separate estimates they would claim n times its degrees of freedom, and too narrow an interval.
+    """
+    result = quantity(number)
+    if result.u is None:
+        return result
+    shares: dict[float, list[float]] = defaultdict(list)
+    for leaf, part in number._u_components.items():
+        if leaf.label == SCATTER:
+            shares[leaf.df].append((part / result.u) ** 2)
+    inverse = 1 / number.df + sum((sum(s) ** 2 - sum(x * x for x in s)) / dof for dof, s in shares.items())
+    dof = max(1.0, 1 / inverse) if inverse > 0 else math.inf
+    return replace(quantity(GTC.ureal(result.value, result.u, dof, SCATTER)), budget=result.budget)
+
+
 def third_law(points: Sequence[tuple[Real, Real]], functions: Functions) -> ThirdLaw | None:
     """From those (T, log10 p/Pa) that the functions cover. Each carries its own scatter already."""
     grid = functions.temperatures
@@ -85,7 +103,7 @@ def third_law(points: Sequence[tuple[Real, Real]], functions: Functions) -> Thir
     centre = float(weights @ kelvins)
 
     def combined(factors: Any) -> Quantity:
-        return quantity(total([factor * h for factor, h in zip(factors.tolist(), enthalpies, strict=True)]))
+        return _pooled(total([factor * h for factor, h in zip(factors.tolist(), enthalpies, strict=True)]))
 
     trend = None
     if len(points) > 2 and np.ptp(kelvins) > SAME_TEMPERATURE:

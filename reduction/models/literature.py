@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from acquisition.errors import Notice
 from reduction.models.estimate import Estimate, Gap, Outcome
-from reduction.substances.literature import best_equation, phase_at
+from reduction.substances.literature import best_equation, phase_of
 from reduction.substances.model import JANAF, ROOM, PressureEquation, Substance
 
 # An equation is still quoted, with a warning, this far beyond its range.
@@ -22,7 +22,7 @@ def at(substance: Substance, temperature: float) -> tuple[Outcome, Outcome]:
     """The vapor pressure, and the enthalpy of sublimation or evaporation from its slope."""
     equation = equation_near(substance, temperature)
     if equation is None:
-        phase = phase_at(substance, temperature) or "substance"
+        phase = phase_of(substance, temperature).replace("unknown", "substance")
         needs = (f"a published vapor-pressure equation for the {phase} near {temperature:.0f} K",)
         return Gap("literature", "vapor_pressure", needs), Gap("literature", "enthalpy", needs)
     notices, notes = [], []

@@ -2,26 +2,25 @@
 
 from collections.abc import Iterable
 
+from reduction.line import Phase, phase_at
 from reduction.substances.model import ALCOCK, PressureEquation, Substance
 
 
-def phase_at(substance: Substance, temperature: float) -> str | None:
-    if substance.melting_point is None:
-        return None
-    return "solid" if temperature < substance.melting_point.value else "liquid"
+def phase_of(substance: Substance, temperature: float) -> Phase:
+    return phase_at(temperature, substance.melting_point.value if substance.melting_point else None)
 
 
-def _nearest(equations: Iterable[PressureEquation], phase: str | None, at: float) -> PressureEquation | None:
-    fitting = [equation for equation in equations if phase in (None, equation.phase)]
+def _nearest(equations: Iterable[PressureEquation], phase: Phase, at: float) -> PressureEquation | None:
+    fitting = [equation for equation in equations if phase in ("unknown", equation.phase)]
     return min(fitting, key=lambda e: max(e.lowest - at, at - e.highest, 0), default=None)
 
 
 def alcock(substance: Substance, temperature: float) -> PressureEquation | None:
     """Alcock's equation for the phase at this temperature in K, which may lie outside its range."""
     his = (equation for equation in substance.equations if equation.source.startswith(ALCOCK))
-    return _nearest(his, phase_at(substance, temperature), temperature)
+    return _nearest(his, phase_of(substance, temperature), temperature)
 
 
 def best_equation(substance: Substance, temperature: float) -> PressureEquation | None:
     """The most trusted equation that covers this temperature in K, or else the nearest for its phase."""
-    return _nearest(substance.equations, phase_at(substance, temperature), temperature)
+    return _nearest(substance.equations, phase_of(substance, temperature), temperature)
