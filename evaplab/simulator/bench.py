@@ -39,6 +39,8 @@ class Bench:
         for flag, choices in (("balance", BALANCES), ("thermometer", THERMOMETERS)):
             if (typed := getattr(self, flag)) not in choices:
                 raise InputError(f'--{flag}: "{typed}" is not simulated.\n{suggestion(typed, choices)}')
+        if self.interval > min(experiment.duration, 86400):
+            raise InputError("--interval: it is longer than the programme, or than a day.\nCheck its unit.")
         hottest = max(temperature for temperature, _ in experiment.holds)
         if self.thermometer == "scpi" and math.isnan(thermocouples.emf(THERMOCOUPLE, hottest + 1)):
             raise InputError(

@@ -92,9 +92,10 @@ def _spread(text: str, kind: str, where: str) -> float:
 def _substance(text: str, described: bool) -> Substance:
     try:
         return find_substance(text, "--substance")
-    except UnknownSubstance:
+    except UnknownSubstance as error:
         if not described:
-            raise
+            cause = str(error).splitlines()[0]
+            raise InputError(f"{cause}\nCheck its name, or give --line and --molar-mass.") from None
         return Substance(formula=text, name=text, kind="other")
 
 

@@ -49,6 +49,7 @@ def test_chosen_holds_suit_the_substance():
     ("options", "message"),
     [
         ({"substance": "AgBr"}, "--line"),
+        ({"substance": "my dye"}, "--line and --molar-mass"),
         ({"temperatures": ["1500 degC"]}, "would weigh"),
         ({"temperatures": ["600 degC"], "hold": ["1 h", "2 h"]}, "--hold"),
         ({"log_factor": 2.1}, "--log-factor"),
