@@ -17,7 +17,7 @@ from reduction.logs.analysis import analyse
 from reduction.logs.model import HoldSettings
 from tests.reduction.simulated_logs import ROOM, UG, Experiment, random_experiment, simulate
 
-FIRST_SEED = 100_000  # clear of the seeds that the tests use
+FIRST_SEED = 200_000  # clear of the seeds that the tests use
 ONE_HOLD = Experiment(holds=((650.0, 1800.0),), rate=0.2 * UG, temperature_noise=0.0)
 NOISES = {
     "white": {},
@@ -59,12 +59,12 @@ def judge(seed):
     holds = analyse(run.log(), HoldSettings()).holds
     holds = [hold for hold in holds if hold.temperature > ROOM + 20 or not hold.rejected]
     faults, errors, matched = [], [], set()
-    for (level, duration), (start, end) in zip(e.holds, run.spans, strict=True):
+    for (level, _), (start, end) in zip(e.holds, run.spans, strict=True):
         inside = [hold for hold in holds if start < (hold.start + hold.end) / 2 < end]
         matched.update(inside)
         if len(inside) != 1:
             faults.append("split" if inside else "missed")
-        elif _well_above_the_noise(e, level, duration):
+        elif _well_above_the_noise(e, level, max(min(end, run.empty_from) - start, 0)):
             if inside[0].rejected:
                 faults.append("wrongly rejected")
             else:

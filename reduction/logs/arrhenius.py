@@ -24,7 +24,7 @@ def activation(temperature: Floats, rate: Floats) -> float | None:
     faster = int(np.sum(speed >= max((speed[0] + speed[-1]) / 2, speed[0] - 4)))
     for count in range(max(faster, 2), len(speed) + 1):
         picked = slice(0, count, 1 + count // 100)
-        cooler = temperature[picked, None] < temperature[picked] - 3
+        cooler = temperature[picked, None] < 0.98 * temperature[picked]
         if cooler.any():
             first, second = np.nonzero(cooler)
             inverse, logarithm = 1 / temperature[picked], speed[picked]

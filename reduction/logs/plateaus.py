@@ -244,7 +244,7 @@ def _is_hold(record: _Record, low: int, high: int) -> bool:
     before, after = record.value[max(low - reach, 0) : low + 1], record.value[high - 1 : high + reach]
     shown = (
         len(beyond) == 1
-        or np.ptp(beyond) > np.ptp(record.value[low:high]) + 5 * np.ptp(means) + _LEVEL
+        or np.ptp(beyond) > np.ptp(record.value[low:high]) + 3.5 * np.ptp(means) + _LEVEL
         or record.stands_out(low, high, edge, ratio, 2)
         for edge, beyond, ratio in ((high, after, 6), (low, before, 3))
     )

@@ -18,7 +18,7 @@ from reduction.logs.slope import BINS, Slope, coverage_factor, fit_slope
 from reduction.logs.weighing import Weighing
 
 LARGE_CHANGE = 0.1  # of the rate, across a hold
-_ALL_BUT = 0.95
+_ALL_BUT = 0.95  # of the thermocouple's noise, at most, is taken to show in the residuals
 
 
 @dataclass(frozen=True)

@@ -50,22 +50,20 @@ def screen_ramp(pieces: list[Hold]) -> list[Hold]:
     # The sample may have begun to run out within the fastest piece.
     last = peak if spent else len(pieces)
     # Among pieces lost in the noise, one that passes does so by reading high.
-    first = min(peak, last)
+    first = peak
     while first and not all(piece.rejected for piece in pieces[max(first - 2, 0) : first]):
         first -= 1
     coldest, fastest = pieces[0], pieces[peak]
     rising = len(pieces) == 1 or fastest.rate - _margin(fastest) > coldest.rate + 2 * _margin(coldest)
-    reasons = [NOISE] * first + [None if rising else DRIFT] * (last - first)
-    reasons += [RAN_OUT if rising else DRIFT] * (len(pieces) - last)
-    return [
-        replace(
-            piece,
-            rejected=reason
-            if reason == RAN_OUT
-            else piece.rejected or reason or (UNSTEADY if piece.rate_change else None),
-        )
-        for piece, reason in zip(pieces, reasons, strict=True)
-    ]
+
+    def reason(number: int, piece: Hold) -> str | None:
+        if not rising or number < first:
+            return piece.rejected or (NOISE if number < first else DRIFT)
+        if number >= last:
+            return RAN_OUT
+        return piece.rejected or (UNSTEADY if piece.rate_change else None)
+
+    return [replace(piece, rejected=reason(number, piece)) for number, piece in enumerate(pieces)]
 
 
 def screen_together(holds: list[Hold]) -> tuple[list[Hold], list[Hold]]:

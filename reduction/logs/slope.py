@@ -24,9 +24,10 @@ _SLOW_CYCLES = (0.35, 0.55)  # swings within the hold
 _CYCLES = (0.8, 1.2, 1.7, 2.3, 3, 3.8, 4.7, 5.7, 7, 8.5, 10.5, 13)
 _STRENGTHS = np.append(0, 10 ** np.arange(-1.0, 5.1, 0.6))  # correlated variance over white, in a bin
 _FAINT = 5  # how many of the strengths are nearly white
-# The prior weights and the doubt are set for even coverage over the kinds of noise in benchmarks/holds.py.
-_WHITE, _WALK, _MEMORY, _SLOW_SWING, _SWING = 1.0, 1.0, 0.07, 0.4, 0.6
+# The prior weights and two factors are set for even coverage over the kinds of noise in benchmarks/holds.py.
+_WHITE, _WALK, _MEMORY, _SLOW_SWING, _SWING = 1.6, 1.0, 0.07, 0.9, 0.2
 _DOUBT = 0.15
+_WALK_EXCESS = 1.3  # makes up for the part of a plain walk that passes for white noise
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,7 @@ def fit_slope(x: Floats, y: Floats, others: list[Floats]) -> Slope:
     hiding[:, :_FAINT] = hiding[1 : 1 + len(_MEMORIES) + len(_SLOW_CYCLES)] = True
     shifts = np.where(hiding, shifts[0, _FAINT], shifts)
     variances = np.where(hiding, np.einsum("sb,skb->sk", (bases @ guarded) ** 2, 1 / precisions), variances)
+    variances[0, _FAINT:] *= _WALK_EXCESS
 
     shift = np.vdot(weights, shifts)
     log_variances = np.log(variances * pivots[..., -1] ** 2 / dof + (shifts - shift) ** 2)
