@@ -153,6 +153,8 @@ def _batch(scratch: Path) -> list[list[str]]:
 
 
 def main() -> None:
+    # An installed package has its bytecode, as pandas has; a clone may not.
+    _once([PYTHON, "-m", "compileall", "acquisition", "reduction", "calibration", "evaplab"])
     with tempfile.TemporaryDirectory() as name:
         rows = [*_start_up(), *_long_logs(Path(name)), *_batch(Path(name))]
     table = page.table(["Measure", "evaplab", "Against", "Ratio", "Target"], rows)

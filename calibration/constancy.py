@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import fdtrc, stdtrit
 
 from acquisition.readers.model import Floats
 
@@ -59,6 +58,8 @@ class Breakdown:
 
 def _f_test(runs: Runs, fitted: Floats, parameters: int) -> float | None:
     """The chance that a model of so many parameters fits this much better than a constant by luck."""
+    from scipy.special import fdtrc  # reduce loads this module too, and has no time for scipy
+
     dof = len(runs.values) - parameters
     if parameters < 2 or dof < 1:
         return None
@@ -107,6 +108,8 @@ def grubbs_outlier(runs: Runs) -> tuple[int, float, float] | None:
     Grubbs, Technometrics 11, 1 (1969). With unequal weights, each run's distance from the mean is scaled by
     the size expected of it; with equal weights this is the usual statistic.
     """
+    from scipy.special import stdtrit
+
     count, weights = len(runs.values), runs.weights
     if count < 3:
         return None

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from scipy.special import stdtr
-
 from acquisition.errors import Notice
 from calibration.constancy import LEVEL
 from calibration.stored import StoredCalibration, uncertain_log_factor
@@ -47,6 +45,8 @@ def compare(
     current: StoredCalibration, earlier: Sequence[StoredCalibration]
 ) -> tuple[tuple[Comparison, ...], list[Notice]]:
     """Test each change with Welch's t, sharing the 5 % risk among them. Errors in common cancel."""
+    from scipy.special import stdtr
+
     comparisons, notices = [], []
     for previous in sorted(earlier, key=lambda calibration: calibration.day):
         ledger = Ledger()

@@ -22,7 +22,6 @@ from evaplab.study import NAME
 MARKER = "batch.json"
 TABLE = "batch.csv"
 VERSION = 1
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -92,18 +91,6 @@ def _open_folder(root: Path, out: Path | None, resume: bool, settings: dict[str,
     return out
 
 
-@contextmanager
-def _one_thread_each() -> Iterator[None]:
-    """Workers that start now use one core each, since there is a worker for every core."""
-    added = [name for name in _THREAD_LIMITS if name not in os.environ]
-    os.environ.update(dict.fromkeys(added, "1"))
-    try:
-        yield
-    finally:
-        for name in added:
-            del os.environ[name]
-
-
 def _run_here(chunks: Sequence[Sequence[Task]], jobs: int) -> Iterator[list[Outcome]]:
     if jobs == 1 or len(chunks) < 2:
         yield from map(run_tasks, chunks)
@@ -113,8 +100,7 @@ def _run_here(chunks: Sequence[Sequence[Task]], jobs: int) -> Iterator[list[Outc
         min(jobs, len(chunks), 61), get_context("spawn"), initializer=ignore_interrupts
     )
     try:
-        with _one_thread_each():
-            futures = [pool.submit(run_tasks, chunk) for chunk in chunks]
+        futures = [pool.submit(run_tasks, chunk) for chunk in chunks]
         yield from (future.result() for future in as_completed(futures))
     except BrokenProcessPool:
         raise EvaplabError(

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import GTC
 import numpy as np
 
 from acquisition.errors import Notice
 from reduction.checks import run_checks
 from reduction.curve import SAME_TEMPERATURE, Curve, PhaseFit, Pressure, opening, vapor_curve
+from reduction.gtc import GTC
 from reduction.line import Line, phase_at, richards_fusion_enthalpy
 from reduction.montecarlo import cross_check
 from reduction.points import Point, unstated_sources

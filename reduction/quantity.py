@@ -5,11 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from GTC import reporting, ureal
-from GTC.lib import UncertainReal
-from scipy.special import stdtrit
-
 from reduction.constants import LN10
+from reduction.gtc import GTC, UncertainReal
+from reduction.student import coverage_factor
 
 # A float, a GTC uncertain number or an array of Monte Carlo draws: one equation serves all three.
 Real: TypeAlias = Any
@@ -42,17 +40,17 @@ class Quantity:
 def quantity(number: Real) -> Quantity:
     """Summarise an uncertain number. The labels of its inputs name the sources in the budget."""
     if not isinstance(number, UncertainReal):
-        number = ureal(float(number), 0)
+        number = GTC.ureal(float(number), 0)
     value, u = float(number.x), float(number.u)
     # What is left when an error cancels exactly is rounding, not an uncertainty.
     if u <= 1e-13 * abs(value):
         return Quantity(value)
     parts: dict[str, float] = {}
-    for influence in reporting.budget(number, trim=0):
+    for influence in GTC.reporting.budget(number, trim=0):
         if influence.u > 1e-9 * u:
             parts[influence.label] = math.hypot(parts.get(influence.label, 0.0), influence.u)
     dof = max(1.0, float(number.df))
-    k = float(stdtrit(min(dof, 1e9), 0.975))
+    k = coverage_factor(dof)
     budget = tuple(sorted(parts.items(), key=lambda part: -part[1]))
     return Quantity(value, u, value - k * u, value + k * u, dof, k, budget)
 

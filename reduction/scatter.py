@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigvalsh
-from scipy.optimize import brentq
 
 from acquisition.readers.model import Floats
 from reduction.uncertainty import REFERENCE, THERMOCOUPLE, ErrorId
@@ -69,19 +67,20 @@ def weigh(design: Floats, y: Floats, components: Sequence[Mapping[ErrorId, float
     dof = len(y) - design.shape[1]
     y = y - design @ np.linalg.lstsq(design, y)[0]
     plain = float(y @ y) / dof if dof else 0.0
-    excess = 0.0
-    if plain > 1e-28:
-
-        def surplus(log_excess: float) -> float:
-            return float(_chi_square(design, y, own + plain * np.exp(log_excess), shared) - dof)
-
-        if surplus(-20.0) > 0:
-            excess = plain * float(np.exp(brentq(surplus, -20.0, 1.0, xtol=1e-13)))
+    # χ² falls as the excess grows, and the plain variance of the residuals is always enough.
+    low, excess = 1e-9 * plain, 2 * plain
+    if plain < 1e-28 or _chi_square(design, y, own + low, shared) <= dof:
+        excess = 0.0
+    while excess > low * (1 + 1e-12):
+        middle = (low * excess) ** 0.5
+        low, excess = (
+            (middle, excess) if _chi_square(design, y, own + middle, shared) > dof else (low, middle)
+        )
     weights = 1 / (own + excess) if own.all() else np.ones(len(y))
     weights /= weights.sum()
     if not excess:
         return Weighting(weights, own, 0.0, dof, 1.0)
     # The largest share that the excess has in the variance of anything that the fit gives.
     effects = design.T * weights
-    shares = eigvalsh(excess * effects @ effects.T, (effects * (own + excess)) @ effects.T)
-    return Weighting(weights, own, excess**0.5, dof, float(shares[-1]))
+    ratio = np.linalg.solve((effects * (own + excess)) @ effects.T, excess * effects @ effects.T)
+    return Weighting(weights, own, excess**0.5, dof, float(np.linalg.eigvals(ratio).real.max()))

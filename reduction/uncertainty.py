@@ -10,10 +10,9 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-import GTC
 import numpy as np
-from GTC.lib import UncertainReal
 
+from reduction.gtc import GTC, UncertainReal
 from reduction.quantity import Real
 
 T = TypeVar("T")

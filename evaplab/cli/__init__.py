@@ -1,6 +1,9 @@
 """The command line. A command imports what it needs when it runs, so that --help and log start at once."""
 
+import atexit
+import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -38,7 +41,17 @@ def _root(
     """Vapor pressure from mass loss: log, calibrate, reduce, check and report."""
 
 
+def _start_lean() -> None:
+    # Our matrices are tiny. Threads for them only spin, on cores that parsing and batch workers need.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    # Imports make many objects and no garbage. Searching them, and again at exit, takes a tenth of a run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    _start_lean()
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe uses a code page that lacks the minus sign and Greek letters.
         if isinstance(stream, io.TextIOWrapper):

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import GTC
 import numpy as np
 
 from reduction.checks.functions import Functions
 from reduction.constants import LN10, R
 from reduction.curve import SAME_TEMPERATURE
+from reduction.gtc import GTC
 from reduction.quantity import Quantity, Real, quantity
 from reduction.substances.model import BAR
 from reduction.uncertainty import SCATTER, total, value_of

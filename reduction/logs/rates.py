@@ -14,8 +14,9 @@ from reduction.logs.arrhenius import USUAL_STEEPNESS
 from reduction.logs.model import Hold
 from reduction.logs.plateaus import COARSEST_DIGIT, FEWEST_READINGS
 from reduction.logs.series import Series, Span, binned, detrended, line_slope, white_noise
-from reduction.logs.slope import BINS, Slope, coverage_factor, fit_slope
+from reduction.logs.slope import BINS, Slope, fit_slope
 from reduction.logs.weighing import Weighing
+from reduction.student import coverage_factor
 
 LARGE_CHANGE = 0.1  # of the rate, across a hold
 _ALL_BUT = 0.95  # of the thermocouple's noise, at most, is taken to show in the residuals

@@ -9,8 +9,8 @@ from acquisition.units import ZERO_CELSIUS
 from reduction.logs.arrhenius import LEAST_STEEPNESS, MOST_STEEPNESS, activation
 from reduction.logs.model import Hold
 from reduction.logs.series import median
-from reduction.logs.slope import coverage_factor
 from reduction.logs.steady import RAN_OUT
+from reduction.student import coverage_factor
 
 NOISE = "the loss is lost in the noise"
 UNSTEADY = "the rate is too unsteady"

@@ -37,11 +37,6 @@ class Slope:
     dof: float
 
 
-def coverage_factor(dof: float) -> float:
-    """Student's t for 95 %, to 2 %. Loading scipy for it would take longer than the analysis."""
-    return 1.96 + 2.4 / dof + 3 / dof**2 + 5.3 / dof**4
-
-
 def _shapes(bins: int) -> list[tuple[float, Floats]]:
     """Each kind of correlated noise: its prior weight, and its covariance between bins."""
     fine = (np.arange(3 * bins) + 0.5) / (3 * bins)

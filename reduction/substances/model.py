@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from GTC import log
-from GTC.lib import UncertainReal
 
 from acquisition.errors import Notice
 from reduction.constants import LN10, R
+from reduction.gtc import GTC, UncertainReal
 from reduction.quantity import Real
 
 Kind = Literal["metal", "salt", "other"]
@@ -42,7 +41,7 @@ class PressureEquation:
 
     def log_pressure(self, temperature: Real) -> Real:
         """log10(p/Pa) at a temperature in K."""
-        ln_t = log(temperature) if isinstance(temperature, UncertainReal) else np.log(temperature)
+        ln_t = GTC.log(temperature) if isinstance(temperature, UncertainReal) else np.log(temperature)
         return (self.b / (temperature + self.shift) + ln_t * self.c + temperature * self.d + self.a) / LN10
 
     def enthalpy(self, temperature: float) -> float:

@@ -113,7 +113,7 @@ def test_without_iida_data_the_fit_is_still_given(calcium, write):
         ("import evaplab.cli", {"numpy", "pandas", "scipy", "matplotlib"}),
         (
             "import evaplab; evaplab.reduce(sys.argv[1], log_factor=-2).to_dict()",
-            {"pandas", "matplotlib", "chemicals", "pyarrow"},
+            {"pandas", "matplotlib", "chemicals", "pyarrow", "scipy.special", "scipy.optimize"},
         ),
     ],
 )

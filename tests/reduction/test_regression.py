@@ -1,11 +1,15 @@
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.stats import t
 
 from reduction.quantity import power_of_ten, quantity, reciprocal
 from reduction.regression import fit_line, fit_mean
+from reduction.student import coverage_factor
 from reduction.uncertainty import Ledger, Reading
 from tests.results import numbers_in
 
@@ -75,3 +79,16 @@ def test_no_result_has_fewer_degrees_of_freedom_than_the_residuals():
     results = [fit.intercept + fit.slope * x for x in range(-3, 9)]
     results += [value + scatter for value, scatter in zip(y, fit.point_scatter, strict=True)]
     assert min(quantity(result).dof for result in results) == approx(4)
+
+
+def test_the_coverage_factor_is_students_t():
+    dofs = [*np.geomspace(1, 1e6, 500), np.inf]
+    assert [coverage_factor(dof) for dof in dofs] == approx(t.ppf(0.975, dofs), rel=1e-8)
+
+
+def test_deferring_scipy_leaves_both_it_and_gtc_whole():
+    code = (
+        "from reduction.gtc import GTC; import scipy, types\n"
+        "print(round(GTC.reporting.k_factor(3), 3), isinstance(scipy.optimize, types.ModuleType))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["3.182", "True"]
