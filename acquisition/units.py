@@ -151,6 +151,8 @@ def _compound_unit(text: str, kind: str) -> Unit | None:
 
 def find_unit(text: str, kind: str) -> Unit | None:
     """The unit of this kind that ``text`` spells, or None."""
+    if len(text) > 200:  # a reader tries many ways to split a header, and must not be held up by a long one
+        return None
     text = _normal(text).strip()
     if kind in _COMPOUND:
         return _compound_unit(text, kind)

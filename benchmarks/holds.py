@@ -7,7 +7,9 @@ import argparse
 import time
 import tracemalloc
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -46,13 +48,13 @@ NOISES = {
 }
 
 
-def _well_above_the_noise(e, level, duration):
+def _well_above_the_noise(e: Experiment, level: float, duration: float) -> bool:
     """The loss is 1000 times the balance's noise. A thermometer that shows whole degrees alone costs 1 %."""
     noise = max(e.white, e.digit / 3, e.memory[0], e.walk * duration**0.5)
     return e.temperature_digit < 1 and e.true_rate(level) * duration > 1000 * noise
 
 
-def judge(seed):
+def judge(seed: int) -> tuple[list[str], list[float]]:
     """What went wrong in one random experiment, and the errors of its rates well above the noise."""
     e = random_experiment(seed)
     run = simulate(e, seed)
@@ -72,7 +74,7 @@ def judge(seed):
     return faults + ["invented"] * (len(holds) - len(matched)), errors
 
 
-def sweep(count):
+def sweep(count: int) -> str:
     seeds = range(FIRST_SEED, FIRST_SEED + count)
     results = [judge(seed) for seed in seeds]
     faults = Counter(fault for found, _ in results for fault in found)
@@ -88,7 +90,7 @@ def sweep(count):
     )
 
 
-def covered(changes, count):
+def covered(changes: dict[str, Any], count: int) -> float:
     """The share of 95 % intervals that hold the true rate."""
     e = replace(ONE_HOLD, **changes)
     hits = []
@@ -100,13 +102,13 @@ def covered(changes, count):
     return np.mean(hits)
 
 
-def accepted_without_evaporation(count):
+def accepted_without_evaporation(count: int) -> int:
     e = replace(ONE_HOLD, rate=0.0, white=0.1 * UG, walk=0.1 * UG)
     logs = (simulate(e, seed).log() for seed in range(count))
     return sum(not hold.rejected for log in logs for hold in analyse(log, HoldSettings()).holds)
 
 
-def coverage(count):
+def coverage(count: int) -> str:
     rows = [[name, f"{100 * covered(changes, count):.1f} %"] for name, changes in NOISES.items()]
     header = [f"Noise, in {count} simulated 30-minute holds", "95 % intervals that hold the rate"]
     return (
@@ -115,7 +117,7 @@ def coverage(count):
     )
 
 
-def cost(_):
+def cost(_: int) -> str:
     rows = []
     for holds, duration, interval in ((5, 1200, 2.2), (14, 43000, 0.1), (300, 1900, 0.1)):
         levels = tuple((600.0 + 20 * (number % 7), float(duration)) for number in range(holds))
@@ -132,13 +134,13 @@ def cost(_):
     return f"{table(header, rows)}\n\nBest of three, on {machine()}."
 
 
-def _seconds(function, *arguments):
+def _seconds(function: Callable[..., object], *arguments: object) -> float:
     start = time.perf_counter()
     function(*arguments)
     return time.perf_counter() - start
 
 
-def main():
+def main() -> None:
     studies = {study.__name__: study for study in (sweep, coverage, cost)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=1000)

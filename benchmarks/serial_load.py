@@ -11,14 +11,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
 import psutil
 import tomli_w
 
-from benchmarks.page import machine, table
-from evaplab.simulator.wires import new_wire
+from benchmarks.page import machine, replace_section, table
+from evaplab.simulator.wires import Wire, new_wire
 
 BYTES_PER_SECOND = 115200 // 10
 
@@ -45,7 +46,9 @@ for port in sys.argv[1:]:
 """
 
 
-def stream(wires, process, seconds):
+def stream(
+    wires: dict[str, Wire], process: subprocess.Popen[bytes], seconds: float
+) -> tuple[dict[str, int], float, list[tuple[int, int]]]:
     """Returns the frames sent, the CPU seconds, and each second's memory of the process and its children."""
     while any(wire.read(0) is None for wire in wires.values()):
         time.sleep(0.05)
@@ -80,11 +83,11 @@ def stream(wires, process, seconds):
     return frames, cpu, memory
 
 
-def cpu_seconds(process):
+def cpu_seconds(process: psutil.Process) -> float:
     return sum(sum(each.cpu_times()[:2]) for each in (process, *process.children()))
 
 
-def right_rows(path, value):
+def right_rows(path: Path, value: Callable[[int], float]) -> int:
     """How many rows, from the first on, hold the numbers that were sent."""
     with path.open(encoding="utf-8") as file:
         rows = csv.reader(file)
@@ -94,7 +97,7 @@ def right_rows(path, value):
         )
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seconds", type=float, default=600)
     seconds = parser.parse_args().seconds
@@ -125,7 +128,10 @@ def main():
         [f"CPU of a bare `readline` loop, over {short:g} s", f"{100 * loop_cpu / short:.1f}"],
         ["Ratio", f"{cpu / seconds / (loop_cpu / short):.2f}"],
     ]
-    print(table(["Four simulated streams at 115200 baud", machine()], rows))
+    text = table(["Four simulated streams at 115200 baud", machine()], rows)
+    print(text)
+    if seconds >= 600:
+        replace_section("serial_load", text)
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from acquisition.errors import InputError
 from acquisition.readers.model import ReadOptions
 from acquisition.readers.sources import read_sources
 from acquisition.runs.layout import is_run_folder, read_events
+from benchmarks.page import replace_section
 from tests.acquisition.bench import Fake, rows, wait_for, write_rig
 
 LATEST_KILL = 2.5  # seconds after the run's folder appears
@@ -29,7 +30,7 @@ def trial(folder: Path, delay: float) -> float:
     """Raises if the run is harmed. Returns the age of the oldest reading that it lacks, or 0."""
     sent = {"balance": [], "meter": []}
 
-    def numbered(name, layout):
+    def numbered(name: str, layout: bytes) -> bytes:
         sent[name].append(time.monotonic())
         return layout % len(sent[name])
 
@@ -92,7 +93,7 @@ def readings(run: Path) -> int:
     return sum(int(np.isfinite(block.value).sum()) for block in log.blocks())
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--trials", type=int, default=100)
     trials, chance, ages = parser.parse_args().trials, random.Random(1), []
@@ -102,8 +103,13 @@ def main():
                 ages.append(trial(Path(folder), chance.uniform(0, LATEST_KILL)))
             except Exception as error:
                 print(f"trial {number + 1} failed: {error!r}")
-    print(f"{len(ages)} of {trials} killed runs opened, held no wrong value and resumed.")
-    print(f"The oldest missing reading was sent {1e3 * max(ages, default=0):.0f} ms before the kill.")
+    text = (
+        f"{len(ages)} of {trials} killed runs opened, held no wrong value and resumed. "
+        f"The oldest missing reading was sent {1e3 * max(ages, default=0):.0f} ms before the kill."
+    )
+    print(text)
+    if trials >= 100:
+        replace_section("sigkill", text)
     sys.exit(len(ages) != trials)
 
 

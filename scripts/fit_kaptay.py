@@ -97,7 +97,13 @@ def fit(without: Substance | None = None) -> Constants:
     for quantity, (model, start, measured, needed) in QUANTITIES.items():
         metals = [metal for metal in metals_with(needed) if metal is not without]
 
-        def residuals(trial, quantity=quantity, model=model, measured=measured, metals=metals):
+        def residuals(
+            trial: Any,
+            quantity: str = quantity,
+            model: Any = model,
+            measured: Any = measured,
+            metals: Any = metals,
+        ) -> list[float]:
             return np.log([model(metal, constants | {quantity: trial}) / measured(metal) for metal in metals])
 
         constants[quantity] = (

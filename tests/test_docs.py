@@ -23,7 +23,7 @@ def runnable(page):
     return any(language in ("sh", "python") for language, _ in blocks(page))
 
 
-@pytest.mark.parametrize("page", filter(runnable, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=lambda page: page.name)
 def test_a_pages_examples_run_in_order(page, cli, samples, tmp_path):
     shutil.copytree(samples, tmp_path / "sample_runs")
     script = []
