@@ -20,6 +20,9 @@ class Notice:
     code: str
     message: str
 
+    def to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "message": self.message}
+
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of ``choices``, or lists them when none is near."""

@@ -94,7 +94,7 @@ class Combined:
             "breakdown": [breakdown.to_dict() for breakdown in self.breakdown],
             "not_stated": list(self.not_stated),
             "monte_carlo": optional(self.monte_carlo),
-            "warnings": [vars(notice).copy() for notice in self.warnings],
+            "warnings": [notice.to_dict() for notice in self.warnings],
         }
 
 

@@ -38,7 +38,7 @@ class Estimates:
                 field: {"value": item.value, "unit": unit, "source": item.source}
                 for field, _, unit, item in listing(self.substance)
             },
-            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+            "warnings": [notice.to_dict() for notice in self.warnings],
         }
 
     def __repr__(self) -> str:

@@ -59,7 +59,7 @@ class Inspection:
             "mass_resolution_g": resolution,
             "heating_rates_K_s": list(summary.heating_rates),
             **log_facts(self.input),
-            "warnings": [vars(notice).copy() for notice in self.warnings],
+            "warnings": [notice.to_dict() for notice in self.warnings],
         }
 
     def __repr__(self) -> str:

@@ -47,7 +47,7 @@ class Plan:
             "longest_hold_s": setup.longest_hold,
             "window": self.window and {"lowest_K": self.window[0], "highest_K": self.window[1]},
             "rows": [row.to_dict() for row in self.rows],
-            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+            "warnings": [notice.to_dict() for notice in self.warnings],
         }
 
     def __repr__(self) -> str:

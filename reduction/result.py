@@ -141,5 +141,5 @@ class Reduced:
             **self.checks.to_dict(),
             "not_stated": list(self.not_stated),
             "monte_carlo": optional(self.monte_carlo),
-            "warnings": [vars(notice).copy() for notice in self.warnings],
+            "warnings": [notice.to_dict() for notice in self.warnings],
         }

@@ -9,6 +9,7 @@ seen none of its data.
 
 import json
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -103,7 +104,7 @@ def fit(without: Substance | None = None) -> Constants:
             model: Any = model,
             measured: Any = measured,
             metals: Any = metals,
-        ) -> list[float]:
+        ) -> Any:
             return np.log([model(metal, constants | {quantity: trial}) / measured(metal) for metal in metals])
 
         constants[quantity] = (

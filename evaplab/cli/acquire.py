@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from acquisition.errors import EvaplabError, InputError
 from acquisition.units import parse_positive
-from evaplab.cli.output import JsonFlag, print_json, tell
+from evaplab.cli.output import JsonFlag, print_json, quantity_option, tell
 
 RigFile = Annotated[Path, Argument(metavar="RIG.toml", help="The rig file.", show_default=False)]
 Calibration = Annotated[
@@ -19,10 +19,6 @@ LogFactor = Annotated[
 ]
 
 _PICTURES = (".png", ".svg", ".pdf")
-
-
-def _quantity(help: str) -> object:
-    return Option(metavar="Q", help=help)
 
 
 def _check_factor(calibration: Path | None, log_factor: float | None) -> None:
@@ -78,13 +74,13 @@ def log(
     rig: RigFile,
     out: Annotated[Path, Option(metavar="RUN", help="The run's folder. It is never overwritten.")],
     duration: Annotated[
-        str | None, _quantity("Stop after this long, as in 2h. Otherwise Ctrl-C stops.")
+        str | None, quantity_option("Stop after this long, as in 2h. Otherwise Ctrl-C stops.")
     ] = None,
     resume: Annotated[bool, Option("--resume", help="Continue the run in that folder.")] = False,
     calibration: Calibration = None,
     log_factor: LogFactor = None,
     until_precision: Annotated[
-        str | None, _quantity("Stop once a hold's rate is this precise, as in 1%.")
+        str | None, quantity_option("Stop once a hold's rate is this precise, as in 1%.")
     ] = None,
 ) -> None:
     """Record a rig's instruments into a run folder."""
@@ -113,7 +109,9 @@ def watch(
     ] = None,
     calibration: Calibration = None,
     log_factor: LogFactor = None,
-    precision: Annotated[str, _quantity("The precision of the rate that makes a hold long enough.")] = "1%",
+    precision: Annotated[
+        str, quantity_option("The precision of the rate that makes a hold long enough.")
+    ] = "1%",
 ) -> None:
     """Plot a run while it is being logged, with the current hold's rate."""
     _check_factor(calibration, log_factor)
@@ -134,24 +132,26 @@ def watch(
 def simulate(
     substance: Annotated[str, Option(metavar="S", help="What evaporates.")] = "Ca",
     temperature: Annotated[
-        list[str] | None, _quantity("A hold's temperature; repeat it. Default: four that suit.")
+        list[str] | None, quantity_option("A hold's temperature; repeat it. Default: four that suit.")
     ] = None,
     hold: Annotated[
-        list[str] | None, _quantity("The length of every hold, or repeated, of each. Default: 30min.")
+        list[str] | None, quantity_option("The length of every hold, or repeated, of each. Default: 30min.")
     ] = None,
-    heating_rate: Annotated[str, _quantity("Between holds.")] = "20 K/min",
+    heating_rate: Annotated[str, quantity_option("Between holds.")] = "20 K/min",
     log_factor: Annotated[float, Option(metavar="X", help="The true log10(1−s).")] = -2.15,
-    area: Annotated[str, _quantity("The sample's area.")] = "10.8 cm2",
+    area: Annotated[str, quantity_option("The sample's area.")] = "10.8 cm2",
     line: Annotated[
         tuple[float, float] | None,
         Option(metavar="A B", help="The true line, log10(p/Pa) = B − A/T. Default: the published one."),
     ] = None,
-    molar_mass: Annotated[str | None, _quantity("The vapor's molar mass.")] = None,
-    initial_mass: Annotated[str | None, _quantity("The sample's mass. Default: ample.")] = None,
-    resolution: Annotated[str, _quantity("The balance's last digit.")] = "0.1 mg",
-    noise: Annotated[str | None, _quantity("The scatter of one weighing. Default: the resolution.")] = None,
-    drift: Annotated[str, _quantity("The balance's drift.")] = "0 mg/h",
-    temperature_noise: Annotated[str, _quantity("The scatter of one temperature reading.")] = "0.05 K",
+    molar_mass: Annotated[str | None, quantity_option("The vapor's molar mass.")] = None,
+    initial_mass: Annotated[str | None, quantity_option("The sample's mass. Default: ample.")] = None,
+    resolution: Annotated[str, quantity_option("The balance's last digit.")] = "0.1 mg",
+    noise: Annotated[
+        str | None, quantity_option("The scatter of one weighing. Default: the resolution.")
+    ] = None,
+    drift: Annotated[str, quantity_option("The balance's drift.")] = "0 mg/h",
+    temperature_noise: Annotated[str, quantity_option("The scatter of one temperature reading.")] = "0.05 K",
     seed: Annotated[int, Option(min=0, metavar="N", help="Of the noise and the faults.")] = 0,
     fault: Annotated[
         list[str] | None,
@@ -165,7 +165,7 @@ def simulate(
     thermometer: Annotated[str, Option(metavar="PROTOCOL", help="scpi, modbus, bisynch or line.")] = "scpi",
     gauge: Annotated[bool, Option("--gauge", help="Add a TPG pressure gauge.")] = False,
     stream: Annotated[bool, Option("--stream", help="The balance prints by itself.")] = False,
-    interval: Annotated[str, _quantity("Between readings, in the run's time.")] = "5 s",
+    interval: Annotated[str, quantity_option("Between readings, in the run's time.")] = "5 s",
     speed: Annotated[float, Option(metavar="N", help="How many times faster than real time.")] = 120,
     out: Annotated[Path | None, Option(metavar="RIG.toml", help="Save the rig file here.")] = None,
 ) -> None:

@@ -2,31 +2,27 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from evaplab.cli.output import JsonFlag, print_json, tell
+from evaplab.cli.output import JsonFlag, print_json, quantity_option, tell
 
 Name = Annotated[str, typer.Argument(metavar="SUBSTANCE", help="A symbol, formula, name or CAS number.")]
 Substances = Annotated[Path | None, typer.Option(metavar="FILE", help="Add or override substances (TOML).")]
 
 
-def _quantity(text: str) -> Any:
-    return typer.Option(metavar="Q", help=text)
-
-
-MolarMass = Annotated[str | None, _quantity("The vapor's molar mass, if not the substance's own.")]
+MolarMass = Annotated[str | None, quantity_option("The vapor's molar mass, if not the substance's own.")]
 
 
 def estimate(
     substance: Name,
-    temperature: Annotated[str | None, _quantity('Also estimate here, such as "700 degC".')] = None,
+    temperature: Annotated[str | None, quantity_option('Also estimate here, such as "700 degC".')] = None,
     pressure: Annotated[
-        str | None, _quantity("The liquid's pressure there, to turn into an enthalpy.")
+        str | None, quantity_option("The liquid's pressure there, to turn into an enthalpy.")
     ] = None,
     enthalpy: Annotated[
-        str | None, _quantity("The liquid's enthalpy there, to turn into a pressure.")
+        str | None, quantity_option("The liquid's enthalpy there, to turn into a pressure.")
     ] = None,
     molar_mass: MolarMass = None,
     substances: Substances = None,
@@ -57,26 +53,34 @@ def estimate(
 
 def plan(
     substance: Name,
-    area: Annotated[str | None, _quantity('The evaporating area, such as "10.8 cm2".')] = None,
-    orifice_diameter: Annotated[str | None, _quantity("A Knudsen cell's orifice. It gives the area.")] = None,
+    area: Annotated[str | None, quantity_option('The evaporating area, such as "10.8 cm2".')] = None,
+    orifice_diameter: Annotated[
+        str | None, quantity_option("A Knudsen cell's orifice. It gives the area.")
+    ] = None,
     orifice_length: Annotated[
-        str | None, _quantity("With the diameter, it gives the Clausing factor.")
+        str | None, quantity_option("With the diameter, it gives the Clausing factor.")
     ] = None,
     calibration: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Take the factor from here.")
     ] = None,
     log_factor: Annotated[float | None, typer.Option(metavar="X", help="The factor as log10(1−s).")] = None,
-    resolution: Annotated[str, _quantity("The balance's last digit.")] = "0.1 mg",
-    noise: Annotated[str | None, _quantity("Standard deviation of one reading. Default: one digit.")] = None,
-    drift: Annotated[str, _quantity("The balance's drift, as far as you cannot correct it.")] = "0 mg/h",
-    interval: Annotated[str, _quantity("The time between readings.")] = "1 s",
-    settle: Annotated[str, _quantity("The time that a hold needs to settle.")] = "3 min",
-    precision: Annotated[str, _quantity("The wanted standard uncertainty of the rate.")] = "1 %",
-    longest_hold: Annotated[str, _quantity("How long you are willing to wait.")] = "24 h",
-    initial_mass: Annotated[
-        str | None, _quantity("The sample's mass, for the time until it is spent.")
+    resolution: Annotated[str, quantity_option("The balance's last digit.")] = "0.1 mg",
+    noise: Annotated[
+        str | None, quantity_option("Standard deviation of one reading. Default: one digit.")
     ] = None,
-    temperature: Annotated[list[str] | None, _quantity("List this temperature. May be repeated.")] = None,
+    drift: Annotated[
+        str, quantity_option("The balance's drift, as far as you cannot correct it.")
+    ] = "0 mg/h",
+    interval: Annotated[str, quantity_option("The time between readings.")] = "1 s",
+    settle: Annotated[str, quantity_option("The time that a hold needs to settle.")] = "3 min",
+    precision: Annotated[str, quantity_option("The wanted standard uncertainty of the rate.")] = "1 %",
+    longest_hold: Annotated[str, quantity_option("How long you are willing to wait.")] = "24 h",
+    initial_mass: Annotated[
+        str | None, quantity_option("The sample's mass, for the time until it is spent.")
+    ] = None,
+    temperature: Annotated[
+        list[str] | None, quantity_option("List this temperature. May be repeated.")
+    ] = None,
     line: Annotated[
         tuple[float, float] | None, typer.Option(metavar="A B", help="Your own log10(p/Pa) = B − A/T.")
     ] = None,
