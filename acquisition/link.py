@@ -27,6 +27,7 @@ class Link:
         self.port, self.driver, self.clock, self.stop, self.stray = port, driver, clock, stop, stray
         self.framer = Framer(driver.split)
         self.heard = b""  # the latest bytes, to explain a failure
+        self.hint = ""  # why a conversation last broke off after its first answer
         self._echo = b""  # the request, while what comes back could still be its echo
         self._held = b""
         self._owed = False  # a query went unanswered, and its answer may yet come
@@ -118,6 +119,7 @@ class Link:
         for query in queries:
             answer = self.ask(query, timeout)
             if answer is None:
+                self.hint = self.hint if query is queries[0] else query.if_silent
                 return None
             reading = answer[0]
             if reading.status == "reply":

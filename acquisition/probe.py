@@ -71,6 +71,8 @@ def _explain(station: Station, channel: Channel, events: set[str]) -> str:
         return channel.problem if not channel.rows else f"It answers, but gives no value: {channel.problem}."
     if "late" in events:
         return f"It answers, but later than {instrument.timeout:g} s. Raise `timeout`."
+    if station.link and station.link.hint:
+        return station.link.hint
     return diagnose(station.link.heard if station.link else b"", instrument)
 
 

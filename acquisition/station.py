@@ -99,7 +99,8 @@ class Station(Thread):
             elif not self.stop.is_set():
                 if len(due) > 1 and channel.problem == SILENT:
                     step = max(step, _SHARED_RETRY)
-                channel.fault(self.clock.now(), "timeout", f"no answer in {instrument.timeout:g} s", SILENT)
+                detail = f"no answer in {instrument.timeout:g} s. {'' if channel.values else link.hint}"
+                channel.fault(self.clock.now(), "timeout", detail.removesuffix(". "), SILENT)
             due[channel] = max(due[channel] + step, ticks())
 
     def _identify(self, link: Link, channel: Channel) -> None:

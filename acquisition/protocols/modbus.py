@@ -66,7 +66,11 @@ def read_query(
         fits = frame[1] == function and frame[2] == 2 * count == len(frame) - 5
         return decode(frame[3:-2]) if fits else UNREADABLE
 
-    return Query(with_crc(struct.pack(">BBHH", address, function, register, count)), parse)
+    hint = (
+        f"It gives its value, but is silent on register {register}. Set `eurotherm = false` and `unit`, or "
+        "check `status_register`."
+    )
+    return Query(with_crc(struct.pack(">BBHH", address, function, register, count)), parse, if_silent=hint)
 
 
 def decode_value(data: bytes, data_type: str, decimals: int = 0) -> Reading:

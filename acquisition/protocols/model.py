@@ -37,6 +37,7 @@ class Query:
     request: bytes
     parse: Parser
     distinct: bool = False  # its answer could never pass for a reading, however late it came
+    if_silent: str = ""  # what to tell the user if earlier queries were answered and this one is not
 
 
 @dataclass(frozen=True)

@@ -30,11 +30,15 @@ _ROLE_WORDS = {
     "mass": "mass|weight|wt|tg|tga|balance|loss|masse|gewicht|poids|peso|masa",
     "pressure": "pressure|vacuum|druck|pression",
 }
-_SAMPLE, _OTHER, _FURNACE, _PROGRAMME = range(4)
+# A thermometer is the sample's, unnamed ("TC1"), the furnace's, something else's ("Flange"), or a set point.
+_SAMPLE, _UNNAMED, _FURNACE, _OTHER, _PROGRAMME = range(5)
+_NAMES_NOTHING = (
+    rf"(?:{_ROLE_WORDS['temperature']}|t|pv|actual|measured|ist|type|ch|channel|sensor|[a-z])?\d*"
+)
 _TEMPERATURE_RANKS = {
-    _PROGRAMME: "program[a-z]*|set|setpoint|sp|target|ref|reference|tr|soll[a-z]*",
+    _PROGRAMME: "program[a-z]*|set|setpoint|sp|sv|target|ref|reference|tr|soll[a-z]*",
     _SAMPLE: "sample|specimen|ts",
-    _FURNACE: "furnace|oven|heater|wall|balance|ofen",
+    _FURNACE: "furnace|oven|heater|wall|ofen",
 }
 
 
@@ -119,11 +123,18 @@ def holds_stamps(table: Table, index: int) -> bool:
     return 2 * sum(map(is_stamp, cells)) > len(cells)
 
 
+def _stem(header: str) -> str:
+    """A header's words without its unit."""
+    return next(name for name, spelling in splits(header) if is_unit(spelling) or not spelling)
+
+
 def _rank(table: Table, found: Found) -> tuple[int, ...]:
     header = table.headers[found.index]
     name, empty = words(header), not table.column(found.index)
     if found.role == "temperature":
         rank = next((rank for rank, pattern in _TEMPERATURE_RANKS.items() if _has(name, pattern)), _OTHER)
+        if rank == _OTHER and all(re.fullmatch(_NAMES_NOTHING, word) for word in _stem(header).split("_")):
+            rank = _UNNAMED
         return empty, rank, not _has(name, _ROLE_WORDS["temperature"] + "|t")
     if found.role in MASS_ROLES:
         kind, _ = _unit_in(header, "mass") or ("", None)
@@ -143,6 +154,9 @@ def choose(table: Table, family: str, candidates: Sequence[Found], notices: list
     best = candidates[0]
     header = table.headers[best.index]
     rivals = [each for each in candidates[1:] if _rank(table, each) == _rank(table, best)]
+    if family == "temperature" and table.format == "plain_table" and _rank(table, best)[1] != _SAMPLE:
+        # Nothing says which is the sample's, so any other thermometer with readings might be.
+        rivals = [each for each in candidates[1:] if _rank(table, each)[:2] < (False, _PROGRAMME)] or rivals
     if rivals:
         cause = f'{table.name}: "{header}" and "{table.headers[rivals[0].index]}" may both be the {family}'
         option = f'--column "{rivals[0].role}={rivals[0].index + 1}"'

@@ -5,6 +5,7 @@ import serial
 
 from acquisition import ports
 from acquisition.probe import probe
+from acquisition.protocols.modbus import with_crc
 from tests.acquisition.bench import Fake, rig_of
 
 FRAME = b"S S    12.3456 g\r\n"
@@ -27,6 +28,16 @@ def test_probe_explains_a_failure(tmp_path, answer, explanation):
     with Fake(tmp_path / "port", answer) as fake:
         (result,) = probe(rig_of(balance={"protocol": "mt_sics", "port": fake.port, "timeout": "0.5 s"}))
     assert explanation in result.problem
+
+
+def test_probe_names_the_register_on_which_a_controller_is_silent(tmp_path):
+    def answer(request):
+        return None if int.from_bytes(request[2:4]) == 516 else with_crc(b"\x01\x03\x02\x00\x01")
+
+    with Fake(tmp_path / "port", answer) as fake:
+        controller = {"protocol": "modbus", "port": fake.port, "register": 1, "decimals": 0}
+        (result,) = probe(rig_of(controller=controller))
+    assert "silent on register 516" in result.problem
 
 
 def test_probe_explains_a_missing_port_and_one_in_use(tmp_path):

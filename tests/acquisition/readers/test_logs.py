@@ -155,6 +155,22 @@ def test_of_equal_thermometers_the_lowest_number_is_used_with_a_notice(file):
     assert '--column "temperature=3"' in notices(log)["column_assumed"]
 
 
+@pytest.mark.parametrize(
+    ("used", "other", "warned"),
+    [
+        ("Furnace Temp (K)", "Flange Temp (K)", True),
+        ("TC1 (K)", "Furnace (K)", True),
+        ("Temperature (K)", "Water Temp (K)", True),
+        ("Temp PV (K)", "Temp SV (K)", False),
+        ("Sample Temp (K)", "Furnace Temp (K)", False),
+    ],
+)
+def test_a_thermometer_that_is_not_named_the_samples_is_chosen_with_a_notice(file, used, other, warned):
+    log = read(file(f"t_s,m_g,{other},{used}\n0,1,300,810\n"))
+    assert series(log, "temperature")[1] == [810]
+    assert ("column_assumed" in notices(log)) == warned
+
+
 def test_other_columns_do_not_pass_for_the_time(file):
     header = "Step time (s),Heating K/min,Timestamp,mass_g,T_K"
     holds(read(file(f"{header}\n5,9,10:00:00,1,800\n6,9,10:00:30,1,800\n")), [0, 30])
