@@ -1,12 +1,12 @@
 """Combine reference runs into one factor."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from acquisition.errors import Notice
+from acquisition.errors import InputError, Notice
 from calibration.constancy import LEVEL, Breakdown, Runs, by_group, by_temperature, grubbs_outlier
 from calibration.standards import Reference, References, reference_for
 from calibration.stored import SharedError
@@ -181,14 +181,25 @@ def _mean_notices(log_factor: Quantity, used: Sequence[Point], weighted: bool) -
     return notices
 
 
+def _references(points: Sequence[Point], choice: References, notices: list[Notice]) -> dict[int, Reference]:
+    """By each point's index. A run that is left out may lack one."""
+    references = {}
+    for index, point in enumerate(points):
+        try:
+            if point.usable:
+                references[index] = reference_for(point, choice, notices)
+        except InputError:
+            if not point.excluded:
+                raise
+    return references
+
+
 def combine(
     points: Sequence[Point], choice: References, trials: int | None = None, seed: int = 0
 ) -> Combined:
     """At least one of ``points`` is usable and not excluded."""
     notices: list[Notice] = []
-    references: Mapping[int, Reference] = {
-        index: reference_for(point, choice, notices) for index, point in enumerate(points) if point.usable
-    }
+    references = _references(points, choice, notices)
     used = {
         index: (points[index], reference)
         for index, reference in references.items()

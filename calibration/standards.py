@@ -61,7 +61,7 @@ def _alcock(point: Point, temperature: float) -> ReferenceEquation | None:
 
 
 def _tabulated(pressure: Reading, temperature: float, curve: ReferenceEquation | None) -> ReferenceEquation:
-    """A pressure that was looked up at the measured temperature is off when that temperature is."""
+    """A pressure that was looked up at the thermometer's reading is off when that reading is."""
 
     def log_pressure(true_temperature: Real) -> Real:
         shift = curve.log_pressure(true_temperature) - curve.log_pressure(temperature) if curve else 0.0
@@ -79,13 +79,13 @@ def _equation(
         return _egerton(point)
     equation = _alcock(point, kelvin.value)
     if point.reference_pressure and references.data is None:
-        if equation is None and (kelvin.u or point.offset.u):
+        if equation is None and (kelvin.u or point.offset.u or point.correction):
             message = (
-                f"No equation is known for {point.substance.name}, so the budget lacks the effect of a "
-                "temperature error on its reference pressure. Give one with --reference-equation."
+                f"No equation is known for {point.substance.name}, so its reference pressure follows neither "
+                "a correction of the temperature nor an error in it. Give one with --reference-equation."
             )
             notices.append(Notice("reference_slope_unknown", message))
-        return _tabulated(point.reference_pressure, kelvin.value, equation)
+        return _tabulated(point.reference_pressure, kelvin.value - point.correction, equation)
     if equation is None:
         raise InputError(
             f"{point.where}: Alcock has no equation for {point.substance.name} at {kelvin.value:.0f} K.\n"

@@ -37,9 +37,15 @@ def ignore_interrupts() -> None:
 
 
 def finished_outcome(task: Task) -> Outcome | None:
-    """The outcome is written last, so a study that was cut short has none and is done again."""
+    """The outcome is written last, so a study that was cut short has none. Nor has one edited since."""
+    done = task.folder / _DONE
     try:
-        return dict(json.loads((task.folder / _DONE).read_text(encoding="utf-8")))
+        finished = done.stat().st_mtime
+        # The new calibration is checked by its hash, for the whole batch.
+        used = {task.study, *read_study(task.folder / NAME).hashes} - {task.calibration}
+        if any(path.stat().st_mtime > finished for path in used):
+            return None
+        return dict(json.loads(done.read_text(encoding="utf-8")))
     except (OSError, ValueError):
         return None
 
@@ -65,8 +71,8 @@ def _old_values(task: Task) -> dict[str, dict[str, float | None]]:
 
 def _compare(task: Task) -> Outcome:
     recorded = read_study(task.study).options
-    # A Knudsen cell or a relative study never rested on a calibration, so a new one does not apply to it.
-    applies = task.calibration and {"calibration", "log_factor"} & recorded.keys()
+    # A Knudsen cell, free evaporation or a relative study never rested on a calibration.
+    applies = task.calibration and ("calibration" in recorded or recorded.get("log_factor"))
     options = {"calibration": task.calibration} if applies else {}
     result = reduce_and_save(
         [task.study], options, task.folder, overwrite=True, reports=task.reports
@@ -74,6 +80,9 @@ def _compare(task: Task) -> Outcome:
     if task.calibration and not applies:
         message = "This study uses no calibration, so it was repeated with its own factor."
         result["warnings"].append({"code": "calibration_not_applied", "message": message})
+    elif applies and "log_factor" in recorded:
+        message = f"The calibration replaces this study's typed log factor of {recorded['log_factor']:g}."
+        result["warnings"].append({"code": "factor_replaced", "message": message})
     ages = {"old": _old_values(task), "new": _values(result)}
     fits = [
         {"phase": phase}

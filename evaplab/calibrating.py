@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from acquisition.errors import Notice
+from acquisition.errors import InputError, Notice
 from calibration.combine import combine
 from calibration.equations import read_equations
 from calibration.history import compare
 from calibration.standards import REFERENCE_DATA, References
-from calibration.stored import load_calibration, parse_calibration
+from calibration.stored import load_calibration
 from evaplab import settings
 from evaplab.gather import gather_points
 from evaplab.inputs import InputLike, Inputs, load
@@ -47,14 +47,24 @@ def calibrate(
     with underscores: ``reference_data="egerton"``. With ``out``, calibration.json and the report are written
     to that folder. Bad input raises ``InputError``.
     """
+    previous = options.get("previous") or []
+    previous = previous if isinstance(previous, list | tuple) else [previous]
+    options["previous"] = [item for item in previous if not isinstance(item, Calibration)]
     chosen = Options(**checked("calibrate", options, "calibrate()"))
     settings.pressure_unit(chosen)
     earlier = [load_calibration(path) for path in chosen.previous]
+    earlier += [item.stored() for item in previous if isinstance(item, Calibration)]
     loaded = load(inputs, chosen)
-    points, notices = gather_points(loaded, chosen, clausing=False)
+    points, notices = gather_points(loaded, chosen, calibrating=True)
     if len(names := stated(loaded, "apparatus")) > 1:
         notices.append(Notice("other_apparatus", f"The runs name different apparatus: {', '.join(names)}."))
-    combined = combine(points, _references(loaded, chosen), chosen.monte_carlo, chosen.seed or 0)
+    references = _references(loaded, chosen)
+    if chosen.reference_equation and not references.equations.keys() & {p.substance.formula for p in points}:
+        raise InputError(
+            f"{chosen.reference_equation}: it has no equation for these runs' substances.\n"
+            "Check its substance keys."
+        )
+    combined = combine(points, references, chosen.monte_carlo, chosen.seed or 0)
     hashes = hash_files([*loaded.files, *filter(None, (chosen.reference_equation, chosen.substances))])
     numbers = [combined.log_factor.value, combined.log_factor.u, *(run.flux for run in combined.runs)]
     result = Calibration(
@@ -64,8 +74,8 @@ def calibrate(
         options=chosen,
         valid_until=iso_date(chosen.valid_until, "valid_until"),
     )
-    history, drift = compare(parse_calibration(result.to_dict(), "the calibration"), earlier)
-    warnings = [*origin_notices(loaded), *loaded.notices, *notices, *combined.warnings, *drift]
+    history, drift = compare(result.stored(), earlier)
+    warnings = [*origin_notices(loaded.sources), *loaded.notices, *notices, *combined.warnings, *drift]
     result = replace(result, history=history, warnings=tuple(dict.fromkeys(warnings)))
     if out is not None:
         from evaplab.saving import save_calibration

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from math import log10
-from pathlib import Path
 
 from acquisition.errors import InputError, Notice
 from acquisition.units import parse_positive
-from calibration.stored import load_calibration
+from calibration.stored import StoredCalibration
 from evaplab import settings
 from evaplab.options import Options, flag
 from reduction.quantity import Quantity
@@ -54,21 +53,20 @@ def check_factor(given: Mapping[str, object]) -> list[Notice]:
 
 
 def factor_value(
-    calibration: Path | None,
+    calibration: StoredCalibration | None,
     log_factor: float | None,
     orifice_diameter: str | None,
     orifice_length: str | None,
 ) -> Quantity:
     """log10 F, for commands that need its value and no budget."""
     options = Options(
-        calibration=calibration,
         log_factor=None if log_factor is None else float(log_factor),
         orifice_length=() if orifice_length is None else (orifice_length,),
     )
-    check_factor(options.given())
+    check_factor(options.given() | ({"calibration": calibration} if calibration else {}))
     length = settings.not_negative(options, "orifice_length", "length")
     if calibration is not None:
-        return load_calibration(calibration).log_factor
+        return calibration.log_factor
     if log_factor is not None:
         return Quantity(log_factor)
     if orifice_diameter is None or length is None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,6 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from acquisition.errors import InputError
+
+# A report's figures go with it when it is replaced, or those of another result would stay beside the new one.
+_FIGURE = re.compile(r"(budget(-solid|-liquid)?|log-\d+|history|third-law)\.(svg|png)")
 
 
 def sha256(path: Path) -> str:
@@ -53,6 +57,10 @@ def publishing(folder: Path, overwrite: bool, inputs: Iterable[Path]) -> Iterato
                 raise InputError(f"--out: {source} is an input, and would be replaced.\nName another folder.")
         if present and not overwrite:
             raise InputError(f"--out: {present[0]} exists already.\nName a new folder, or pass --overwrite.")
+        if folder / "report.html" in present:
+            for path in folder.iterdir():
+                if _FIGURE.fullmatch(path.name):
+                    path.unlink()
         for path in written:
             path.replace(folder / path.name)
     finally:

@@ -1,65 +1,20 @@
 """Gather the points of all inputs, each with its substance."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from acquisition.errors import InputError, Notice, suggestion
 from acquisition.readers.model import Log, PointRow, PointTable
 from evaplab import settings
 from evaplab.inputs import Input, Inputs
-from evaplab.options import Options, flag
+from evaplab.naming import Finder
+from evaplab.options import Options
+from evaplab.unused import unused_statements
 from reduction.logs.model import LogAnalysis
 from reduction.points import Point
 from reduction.premises import purge_notice
 from reduction.setup import Setup, point_from_hold, point_from_row
-from reduction.substances.lookup import UnknownSubstance, find_substance
-from reduction.substances.model import Sourced, Substance
-
-Finder = Callable[[str | None, str], Substance]
-
-
-def _finder(options: Options, notices: list[Notice]) -> Finder:
-    """Look names up once each. A substance may be unknown only where nothing of it is needed."""
-    found: dict[str | None, Substance] = {}
-    optional = options.relative or bool(options.molar_mass)
-
-    def look_up(text: str | None, where: str) -> Substance:
-        if text is None:
-            if not optional:
-                raise InputError(
-                    f"{where}: no substance is named.\nAdd a substance column, or pass --substance."
-                )
-            return Substance(formula="sample", name="the sample", kind="other")
-        try:
-            return find_substance(text, where, options.substances)
-        except UnknownSubstance:
-            if not optional:
-                raise
-            notices.append(
-                Notice("unknown_substance", f'"{text}" is not a known substance, so nothing is checked.')
-            )
-            return Substance(formula=text, name=text, kind="other")
-
-    def find(text: str | None, where: str) -> Substance:
-        if text not in found:
-            substance = look_up(text, where)
-            if molar_mass := settings.positive(options, "molar_mass", "molar_mass"):
-                substance = replace(substance, molar_mass=Sourced(molar_mass, "as stated"))
-            notices.extend(
-                filter(
-                    None,
-                    (
-                        *substance.notices,
-                        substance.molar_mass.warning
-                        if substance.molar_mass and not options.relative
-                        else None,
-                    ),
-                )
-            )
-            found[text] = substance
-        return found[text]
-
-    return find
+from reduction.substances.model import Substance
 
 
 def _exclusions(options: Options, runs: Sequence[str]) -> dict[str, str]:
@@ -83,13 +38,13 @@ def _exclusions(options: Options, runs: Sequence[str]) -> dict[str, str]:
 
 
 def _chosen_rows(
-    item: Input, table: PointTable, find: Finder, notices: list[Notice]
+    item: Input, table: PointTable, find: Finder, reasons: dict[str, str], notices: list[Notice]
 ) -> list[tuple[PointRow, Substance]]:
     """The rows with their substances. --substance picks from a table that names several."""
     wanted = find(item.options.substance[0], "--substance") if item.options.substance else None
     rows = [
-        (row, wanted if wanted and not row.substance else find(row.substance, row.where))
-        for row in table.rows
+        (row, wanted if wanted and not row.substance else find(row.substance, row.where, bool(row.exclude)))
+        for row in (replace(row, exclude=row.exclude or reasons.get(row.run)) for row in table.rows)
     ]
     chosen = [pair for pair in rows if wanted is None or pair[1].formula == wanted.formula]
     if wanted and not chosen:
@@ -101,12 +56,6 @@ def _chosen_rows(
     if len(chosen) < len(rows):
         message = f"{item.name}: {len(rows) - len(chosen)} rows of other substances were passed over."
         notices.append(Notice("other_substances", message))
-    for name in ("area", "initial_mass", "orifice_diameter", "orifice_length"):
-        if getattr(item.options, name) and any(name in row.values for row, _ in chosen):
-            message = (
-                f"{item.name}: rows that give their own {name} keep it; {flag(name)} serves only the others."
-            )
-            notices.append(Notice("option_overruled", message))
     return chosen
 
 
@@ -119,6 +68,8 @@ def _log_points(
         message = (
             f"{item.name} was logged as {log.stated['substance']}, and is taken to be {substance.formula}."
         )
+        if "molar_mass" in log.stated:
+            message += f" Its molar mass is taken as {item.options.molar_mass[0]}; --molar-mass changes that."
         notices.append(Notice("substance_overruled", message))
     if log.purge_gas:
         notices.append(purge_notice(item.name, log.purge_gas))
@@ -148,7 +99,21 @@ def _no_usable_hold(item: Input, analysis: LogAnalysis) -> InputError:
     return InputError(f"{item.name}: {cause}, so it gives no vapor pressure.\nSee evaplab inspect.{hint}")
 
 
-def gather_points(inputs: Inputs, options: Options, clausing: bool) -> tuple[list[Point], list[Notice]]:
+def _check_used(points: Sequence[Point], inputs: Inputs, options: Options) -> None:
+    used = sorted({point.substance.formula for point in points if not point.excluded})
+    if not used:
+        names = ", ".join(item.name for item in inputs.each)
+        raise InputError(f"{names}: every run is left out or shows no mass loss.\nAt least one is needed.")
+    if len(used) > max(len(options.molar_mass), 1) and options.molar_mass:
+        raise InputError(
+            f"--molar-mass: one value cannot serve {' and '.join(used)}.\n"
+            "Give each its own in a file for --substances."
+        )
+
+
+def gather_points(
+    inputs: Inputs, options: Options, *, calibrating: bool = False, clausing: bool = False
+) -> tuple[list[Point], list[Notice]]:
     """With ``clausing``, an orifice's size gives a point its factor."""
     notices: list[Notice] = []
     reasons = _exclusions(options, [name for item in inputs.each for name in _run_names(item)])
@@ -158,16 +123,16 @@ def gather_points(inputs: Inputs, options: Options, clausing: bool) -> tuple[lis
             if len(inputs.each) == 1:
                 raise _no_usable_hold(item, item.analysis)
             notices.append(Notice("no_usable_hold", f"{item.name} has no usable hold, and adds nothing."))
-        setup, find = settings.setup(item.options, clausing), _finder(item.options, notices)
+        setup, find = settings.setup(item.options, clausing), Finder(item.options, notices)
+        rows = []
         if isinstance(item.source, Log):
             points += _log_points(item, item.source, setup, find, reasons, notices)
-            continue
-        for row, substance in _chosen_rows(item, item.source, find, notices):
-            row = replace(row, exclude=row.exclude or reasons.get(row.run))
+        else:
+            rows = _chosen_rows(item, item.source, find, reasons, notices)
+        for row, substance in rows:
             points.append(point_from_row(row, substance, setup, notices))
             if points[-1].excluded and not row.exclude:
                 notices.append(Notice("run_left_out", f"Run {row.run} is left out: {points[-1].excluded}."))
-    if all(point.excluded for point in points):
-        names = ", ".join(item.name for item in inputs.each)
-        raise InputError(f"{names}: every run is left out or shows no mass loss.\nAt least one is needed.")
+        notices += unused_statements(item, [row for row, _ in rows], calibrating, clausing)
+    _check_used(points, inputs, options)
     return points, notices

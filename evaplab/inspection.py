@@ -93,4 +93,4 @@ def inspect(*inputs: InputLike, **options: Any) -> Inspection:
     else:
         assert item.analysis
         summary = item.analysis.summary
-    return Inspection(item, summary, tuple(dict.fromkeys([*origin_notices(loaded), *loaded.notices])))
+    return Inspection(item, summary, tuple(dict.fromkeys([*origin_notices(loaded.sources), *loaded.notices])))

@@ -9,9 +9,12 @@ from typing import Any
 
 from acquisition.errors import InputError, Notice
 from acquisition.units import parse_quantity
+from calibration.stored import load_calibration
 from evaplab.estimation import bounded, described, kelvins
 from evaplab.factor import check_factor, factor_value
 from evaplab.files import publishing, write_json
+from evaplab.record import origin_notices
+from evaplab.results import Calibration
 from reduction import planning
 from reduction.line import Line
 from reduction.planning import Forecast, Setup
@@ -130,7 +133,7 @@ def plan(
     area: str | None = None,
     orifice_diameter: str | None = None,
     orifice_length: str | None = None,
-    calibration: FilePath | None = None,
+    calibration: FilePath | Calibration | None = None,
     log_factor: float | None = None,
     resolution: str = "0.1 mg",
     noise: str | None = None,
@@ -162,9 +165,14 @@ def plan(
         else bounded(orifice_diameter, "length", "--orifice-diameter", 1e-7, 1)
     )
     surface = _area(area, diameter)
-    factor = factor_value(
-        Path(calibration) if calibration else None, log_factor, orifice_diameter, orifice_length
-    )
+    stored = None
+    if calibration:
+        stored = (
+            calibration.stored()
+            if isinstance(calibration, Calibration)
+            else load_calibration(Path(calibration))
+        )
+    factor = factor_value(stored, log_factor, orifice_diameter, orifice_length)
     digit = bounded(resolution, "mass", "--resolution", 1e-15, 1e-2)
     setup = Setup(
         substance=found,
@@ -185,9 +193,15 @@ def plan(
         longest_hold=bounded(longest_hold, "time", "--longest-hold", 1, _YEAR),
     )
     notices = [*found.notices, *filter(None, [found.molar_mass.warning])]
+    notices += origin_notices([], stored.origins if stored else ())
     if log_factor is not None:
         notices += check_factor({"log_factor": float(log_factor)})
     result = _planned(setup, [temperature] if isinstance(temperature, str) else temperature, notices)
     if out is not None:
-        _write(result, Path(out), overwrite, (calibration, substances))
+        _write(
+            result,
+            Path(out),
+            overwrite,
+            (None if isinstance(calibration, Calibration) else calibration, substances),
+        )
     return result

@@ -3,13 +3,12 @@
 import datetime
 import hashlib
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from acquisition.errors import Notice
-from acquisition.readers.model import Log
+from acquisition.readers.model import Log, Source
 from evaplab.inputs import Inputs
 from evaplab.options import Options, iso_date
 from evaplab.version import __version__
@@ -64,11 +63,8 @@ def _days(inputs: Inputs, options: Options) -> tuple[datetime.date, ...]:
     for source in (item.source for item in inputs.each):
         if isinstance(source, Log):
             days |= {source.started.date()} if source.started else set()
-            continue
-        for row in source.rows:
-            # Any other spelling could have day and month either way round.
-            with suppress(ValueError):
-                days.add(datetime.date.fromisoformat((row.date or "")[:10]))
+        else:
+            days |= {row.day for row in source.rows if row.day}
     return tuple(sorted(days))
 
 
@@ -106,10 +102,10 @@ def make_record(
     )
 
 
-def origin_notices(inputs: Inputs, inherited: Iterable[str] = ()) -> list[Notice]:
+def origin_notices(sources: Iterable[Source], inherited: Iterable[str] = ()) -> list[Notice]:
     """``inherited`` are the origins of the calibration that was used."""
     named: list[tuple[str, str]] = [
-        (source.origin, f"{source.name} holds") for source in inputs.sources if source.origin != "measured"
+        (source.origin, f"{source.name} holds") for source in sources if source.origin != "measured"
     ]
     named += [(origin, "The calibration rests on") for origin in inherited]
     return [

@@ -8,7 +8,7 @@ from typing import Any
 
 from acquisition.errors import InputError, Notice
 from calibration.history import check_use
-from calibration.stored import StoredCalibration, load_calibration, parse_calibration, uncertain_log_factor
+from calibration.stored import StoredCalibration, load_calibration, uncertain_log_factor
 from evaplab import settings
 from evaplab.factor import check_factor, missing_factor
 from evaplab.gather import gather_points
@@ -35,7 +35,9 @@ def _one_sample(
     has_factor = calibration or options.log_factor is not None or options.relative
     completed = []
     for point in points:
-        if point.substance.formula != substance.formula:
+        if point.substance.formula != substance.formula and point.excluded:
+            point = replace(point, amount=None)
+        elif point.substance.formula != substance.formula:
             raise InputError(
                 f"{point.where}: this run is of {point.substance.formula}, and run {first.run} of "
                 f"{substance.formula}.\nA line is for one substance. Pick one with --substance."
@@ -64,6 +66,8 @@ def _method(options: Options, calibration: StoredCalibration | None) -> Method:
 
     if options.whitman_motzfeldt and options.relative:
         raise InputError("--whitman-motzfeldt needs pressures, and --relative gives none.\nLeave one out.")
+    if options.cell_area and not options.whitman_motzfeldt:
+        raise InputError("--cell-area serves only --whitman-motzfeldt.\nAdd that, or leave it out.")
     return Method(
         log_factor=log_factor,
         u_log_factor=options.u_log_factor,
@@ -89,6 +93,10 @@ def _factor_basis(
     if own and (calibration or options.log_factor is not None):
         message = f"{len(own)} of {len(used)} runs have their own factor, which stands in for the one given."
         notices.append(Notice("own_factor", message))
+    if any(reading.value > 0 for reading in own):
+        notices.append(
+            Notice("factor_above_one", "A run's factor is above 1, faster than free evaporation. Is it 1/F?")
+        )
     if len(own) == len(used):
         values = {reading.value for reading in own}
         basis = f"F = {10 ** own[0].value:.4g}" if len(values) == 1 else "each run's own"
@@ -110,8 +118,8 @@ def _reduce(
     hashes: dict[Path, str],
     warnings: list[Notice],
 ) -> Reduction:
-    clausing = not (calibration or options.relative) and options.log_factor is None
-    gathered, notices = gather_points(loaded, options, clausing)
+    clausing = calibration is None and options.log_factor is None
+    gathered, notices = gather_points(loaded, options, clausing=clausing)
     points = _one_sample(gathered, options, calibration)
     used = [point for point in points if not point.excluded]
     reduced = reduce_points(points, _method(options, calibration))
@@ -126,7 +134,7 @@ def _reduce(
     record = make_record("RED", numbers, loaded, options, hashes, inherited)
     if calibration:
         warnings += check_use(calibration, used, stated(loaded, "apparatus"), record.day)
-    warnings = [*origin_notices(loaded, inherited), *warnings, *loaded.notices, *notices, *own_factor]
+    warnings = [*origin_notices(loaded.sources, inherited), *warnings, *loaded.notices, *notices, *own_factor]
     reduced = replace(
         reduced,
         not_stated=(*reduced.not_stated, *unstated),
@@ -163,7 +171,7 @@ def reduce_and_save(
     settings.pressure_unit(chosen)
     calibration = load_calibration(chosen.calibration) if chosen.calibration else None
     if fresh:
-        calibration = parse_calibration(fresh.to_dict(), "the calibration")
+        calibration = fresh.stored()
     loaded = load(inputs, chosen)
     hashes = {}
     # Hashing a long log takes a good part of the time, so it waits until something records or checks it.

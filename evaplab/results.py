@@ -34,6 +34,10 @@ class Calibration(Combined):
             **super().to_dict(),
         }
 
+    def stored(self) -> StoredCalibration:
+        """As it would be read back from its file."""
+        return stored.parse_calibration(self.to_dict(), "the calibration")
+
     def __repr__(self) -> str:
         return f"<Calibration {self.record.identifier}: log(1-s) = {self.log_factor.value:.4f}>"
 

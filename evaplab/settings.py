@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from acquisition.errors import InputError, suggestion
@@ -95,7 +96,12 @@ def _windows(texts: Texts, log: str, logs: Sequence[str]) -> tuple[tuple[float, 
             )
         if name in ("", log):
             windows.append((start, end))
-    return tuple(sorted(windows))
+    windows.sort()
+    if any(later[0] < earlier[1] for earlier, later in pairwise(windows)):
+        raise InputError(
+            f"--window: two windows of {log} overlap, so readings would count double.\nPart them."
+        )
+    return tuple(windows)
 
 
 def hold_settings(options: Options, log: str, logs: Sequence[str]) -> HoldSettings:
@@ -124,7 +130,7 @@ def setup(options: Options, clausing: bool) -> Setup:
         initial_mass=positive(options, "initial_mass", "mass"),
         shape=_shape(options),
         temperature_offset=signed(options, "temperature_offset", "temperature_difference") or 0.0,
-        thermocouple_id=options.thermocouple_id,
+        thermocouple_id=" ".join((options.thermocouple_id or "").upper().split()) or None,
         relative=options.relative,
         clausing=clausing,
         u_mass=not_negative(options, "u_mass", "mass"),

@@ -64,12 +64,13 @@ def read_study(path: Path) -> Study:
 
 
 def overridden(study: Study, overrides: Mapping[str, Any], new_factor: bool) -> Options:
-    """The study's options under ``overrides``. A new way to the factor replaces the old one whole."""
-    dropped = (
-        {*WAYS, "u_log_factor"}
-        if new_factor or any(overrides.get(way, False) is not False for way in WAYS)
-        else set()
-    )
+    """The study's options under ``overrides``. A new factor replaces the old whole; exclusions add up."""
+    ways = {way for way in WAYS if overrides.get(way, False) is not False}
+    # A corrected orifice is the same factor measured again, and keeps its uncertainty.
+    same_way = ways == {"orifice_length"} and "orifice_length" in study.options
+    dropped = {*WAYS, "u_log_factor"} if new_factor or (ways and not same_way) else set()
+    if "exclude" in overrides:
+        overrides = {**overrides, "exclude": (*study.options.get("exclude", ()), *overrides["exclude"])}
     kept = {
         name: value for name, value in study.options.items() if name not in dropped and name not in overrides
     }

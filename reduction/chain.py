@@ -8,7 +8,7 @@ import numpy as np
 
 from acquisition.errors import Notice
 from reduction.checks import run_checks
-from reduction.curve import SAME_TEMPERATURE, Curve, PhaseFit, Pressure, opening, vapor_curve
+from reduction.curve import SAME_TEMPERATURE, Curve, PhaseFit, Pressure, opening, pair_orifices, vapor_curve
 from reduction.gtc import GTC
 from reduction.line import Line, phase_at, richards_fusion_enthalpy
 from reduction.montecarlo import cross_check
@@ -184,6 +184,7 @@ def _named_results(curve: Curve, relative: bool) -> dict[str, Real]:
 
 def reduce_points(points: Sequence[Point], method: Method) -> Reduced:
     """At least one of ``points`` is usable and not excluded."""
+    points, unpaired = pair_orifices(points) if method.whitman_motzfeldt else (points, [])
     substance = points[0].substance
     melting_point = substance.melting_point.value if substance.melting_point else None
     fusion = _fusion(substance, method.richards)
@@ -243,5 +244,5 @@ def reduce_points(points: Sequence[Point], method: Method) -> Reduced:
         checks=checks,
         not_stated=tuple(unstated_sources(used)),
         monte_carlo=monte_carlo,
-        warnings=(*_fit_notices(curve, used, substance), *premises, *checks.notices),
+        warnings=(*unpaired, *_fit_notices(curve, used, substance), *premises, *checks.notices),
     )

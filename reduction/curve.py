@@ -6,7 +6,7 @@ from math import log10 as plain_log10
 
 import numpy as np
 
-from acquisition.errors import InputError
+from acquisition.errors import InputError, Notice
 from reduction.knudsen import whitman_motzfeldt
 from reduction.line import Line, melt, phase_at
 from reduction.points import Point, observe
@@ -67,18 +67,35 @@ def _isotherms(points: Sequence[Point]) -> list[list[int]]:
     return groups
 
 
-def _extrapolate(
-    points: Sequence[Point], pressures: Sequence[Pressure], ledger: Ledger
-) -> list[tuple[float, Pressure]]:
-    """The closed cell's pressure at each temperature that was run with two or more orifices."""
-    openings = [opening(point) or 0.0 for point in points]
-    groups = [group for group in _isotherms(points) if len({openings[index] for index in group}) > 1]
-    if not all(openings) or not groups:
+def pair_orifices(points: Sequence[Point]) -> tuple[list[Point], list[Notice]]:
+    """Leave out the runs that no other orifice shares a temperature with."""
+    used = [point for point in points if not point.excluded]
+    groups = [[used[index] for index in group] for group in _isotherms(used)]
+    paired = [group for group in groups if len(set(map(opening, group))) > 1]
+    if not paired or not all(map(opening, used)):
         raise InputError(
-            f"{points[0].where}: --whitman-motzfeldt needs runs with different orifices, "
+            f"{used[0].where}: --whitman-motzfeldt needs runs with different orifices, "
             f"within {SAME_TEMPERATURE:g} K of each other.\nGive each run its orifice's diameter and length, "
             "or its area and factor."
         )
+    reason = f"no run with another orifice is within {SAME_TEMPERATURE:g} K"
+    alone = {id(point): point.run for group in groups if group not in paired for point in group}
+    notices = [Notice("run_left_out", f"Run {run} is left out: {reason}.") for run in alone.values()]
+    if len(paired) == 1 and (spread := _kelvin(paired[0][-1]) - _kelvin(paired[0][0])) > 0.05:
+        message = (
+            f"The orifices' runs lie {spread:.2g} K apart, and one temperature gives no slope to correct "
+            "that. The extrapolation takes the difference for an effect of the orifice."
+        )
+        notices.append(Notice("uneven_isotherm", message))
+    return [replace(point, excluded=reason) if id(point) in alone else point for point in points], notices
+
+
+def _extrapolate(
+    points: Sequence[Point], pressures: Sequence[Pressure], ledger: Ledger
+) -> list[tuple[float, Pressure]]:
+    """The closed cell's pressure at each temperature, from points that ``pair_orifices`` has kept."""
+    openings = [opening(point) or 0.0 for point in points]
+    groups = _isotherms(points)
 
     def rough_slope() -> float:
         design = [

@@ -19,6 +19,7 @@ class Point:
     substance: Substance
     molar_mass: float | None  # of the vapor
     temperature: Reading | None
+    correction: float = 0.0  # K that were added to the thermometer's reading
     offset: Reading  # the thermocouple's unknown offset, common to its runs
     amount: Reading | None
     duration: Reading | None = None

@@ -7,7 +7,7 @@ import numpy as np
 
 from reduction.quantity import Real
 from reduction.scatter import Weighting, weigh
-from reduction.uncertainty import SCATTER, Ledger, Reading, total, value_of
+from reduction.uncertainty import SCATTER, Ledger, Reading, components, total, value_of
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def fit_mean(y: Sequence[Real], ledger: Ledger, key: Hashable) -> Regression:
 
     def choose() -> Weighting:
         values = np.array([value_of(number) for number in y])
-        return weigh(np.ones((len(y), 1)), values, [ledger.components(number) for number in y])
+        return weigh(np.ones((len(y), 1)), values, [components(number) for number in y])
 
     weighting = ledger.decide(key, choose)
     u_scatter = weighting.scatter * float(np.linalg.norm(weighting.weights))
@@ -45,22 +45,22 @@ def fit_mean(y: Sequence[Real], ledger: Ledger, key: Hashable) -> Regression:
     return Regression(mean, 0.0, weighting, _point_scatter(weighting, ledger, key))
 
 
-def _weigh_line(x: Sequence[Real], y: Sequence[Real], ledger: Ledger) -> Weighting:
+def _weigh_line(x: Sequence[Real], y: Sequence[Real]) -> Weighting:
     xs, ys = (np.array([value_of(number) for number in numbers]) for numbers in (x, y))
     design = np.column_stack([np.ones(len(xs)), (xs - xs.mean()) / xs.std()])
     weights = np.ones(len(xs))
     # An error in x counts through the slope, which in turn depends a little on the weights.
     for _ in range(2):
         slope = float(np.polyfit(xs - xs.mean(), ys, 1, w=np.sqrt(weights))[0])
-        components = [ledger.components(b - slope * a) for a, b in zip(x, y, strict=True)]
-        weighting = weigh(design, ys, components)
+        effects = [components(b - slope * a) for a, b in zip(x, y, strict=True)]
+        weighting = weigh(design, ys, effects)
         weights = weighting.weights
     return weighting
 
 
 def fit_line(x: Sequence[Real], y: Sequence[Real], ledger: Ledger, key: Hashable) -> Regression:
     """Least squares with errors in both variables. ``x`` needs two different values."""
-    weighting = ledger.decide(key, lambda: _weigh_line(x, y, ledger))
+    weighting = ledger.decide(key, lambda: _weigh_line(x, y))
     xs = ledger.decide((key, "x"), lambda: np.array([value_of(number) for number in x]))
     w = weighting.weights
     weights, centre = w.tolist(), float(w @ xs)

@@ -176,6 +176,17 @@ def _temperature(row: PointRow, setup: Setup, key: Hashable) -> Reading | None:
     return Reading(value, row.uncertainties.get("temperature", setup.u_temperature), TEMPERATURE, key)
 
 
+def _incomplete(row: PointRow, substance: Substance) -> InputError:
+    if substance.molar_mass is None:
+        return InputError(
+            f'{row.where}: the molar mass of {substance.name} is not known.\nPass --molar-mass "40.08 g/mol".'
+        )
+    return InputError(
+        f"{row.where}: there is no evaporating area.\n"
+        'Add a column such as area_cm2, or pass --area "10.8 cm2". For the slope alone, pass --relative.'
+    )
+
+
 def point_from_row(
     row: PointRow, substance: Substance, setup: Setup, notices: list[Notice], lost_before: float = 0.0
 ) -> Point:
@@ -184,17 +195,9 @@ def point_from_row(
     diameter = row.values.get("orifice_diameter", setup.orifice_diameter)
     area = _area(row, setup, diameter, key, notices)
     molar_mass = substance.molar_mass.value if substance.molar_mass else None
-    if not setup.relative and molar_mass is None:
-        raise InputError(
-            f'{row.where}: the molar mass of {substance.name} is not known.\nPass --molar-mass "40.08 g/mol".'
-        )
-    if not (is_flux or area or setup.relative):
+    if not setup.relative and not (molar_mass and (is_flux or area)):
         if not row.exclude:
-            raise InputError(
-                f"{row.where}: there is no evaporating area.\n"
-                'Add a column such as area_cm2, or pass --area "10.8 cm2". '
-                "For the slope alone, pass --relative."
-            )
+            raise _incomplete(row, substance)
         amount = None
     excluded = row.exclude or ("no mass was lost" if amount and amount.value <= 0 else None)
     ratio = 1.0
@@ -210,6 +213,7 @@ def point_from_row(
         substance=substance,
         molar_mass=molar_mass,
         temperature=_temperature(row, setup, key),
+        correction=setup.temperature_offset,
         offset=Reading(0.0, setup.u_thermocouple, THERMOCOUPLE, setup.thermocouple_id),
         amount=amount,
         duration=duration,

@@ -44,7 +44,6 @@ class Ledger:
 
     def __init__(self) -> None:
         self._errors: dict[Hashable, Sequence[Real]] = {}
-        self._by_uid: dict[Hashable, Real] = {}
         self._decisions: dict[Hashable, Any] = {}
 
     def unit_errors(self, source: str, key: Hashable, count: int, dof: float) -> Sequence[Real]:
@@ -61,7 +60,6 @@ class Ledger:
         for error in errors:
             # GTC's constructors refuse the fraction of a degree of freedom that a small excess scatter has.
             error._node.df = dof
-            self._by_uid[error.uid] = error
         return errors
 
     def read(self, reading: Reading) -> Real:
@@ -70,21 +68,12 @@ class Ledger:
             return reading.value
         return reading.value + reading.u * self.unit_errors(reading.source, reading.key, 1, reading.dof)[0]
 
-    def components(self, number: Real) -> dict[ErrorId, float]:
-        """The signed effect of each error on ``number``."""
-        if not isinstance(number, UncertainReal):
-            return {}
-        return {
-            (influence.label, influence.uid): GTC.reporting.u_component(number, self._by_uid[influence.uid])
-            for influence in GTC.reporting.budget(number, trim=0)
-        }
-
     def effect(self, reading: Reading, number: Real) -> float:
         """How far ``number`` moves when the reading is one standard uncertainty higher."""
         if not reading.u:
             return 0.0
         error = self.unit_errors(reading.source, reading.key, 1, reading.dof)[0]
-        return self.components(number).get((reading.source, error.uid), 0.0)
+        return components(number).get((reading.source, error.uid), 0.0)
 
     def decide(self, key: Hashable, decision: Callable[[], T]) -> T:
         """Make a choice from the measured values, such as weights, that Monte Carlo trials then keep."""
@@ -112,6 +101,14 @@ class Draws(Ledger):
             dof = max(dof, 1.0)
             draws /= np.sqrt(self._random.chisquare(dof, self._trials) / dof)
         return list(draws)
+
+
+def components(number: Real) -> dict[ErrorId, float]:
+    """The signed effect of each error on ``number``. GTC's own budget gives the sizes without the signs."""
+    if not isinstance(number, UncertainReal):
+        return {}
+    vectors = (number._u_components, number._d_components)
+    return {(error.label, error.uid): effect for vector in vectors for error, effect in vector.items()}
 
 
 def log10(number: Real) -> Real:

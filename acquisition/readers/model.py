@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Literal
 
@@ -60,7 +60,7 @@ class PointRow:
     substance: str | None = None
     surface: str | None = None
     exclude: str | None = None  # the user's reason for leaving the run out
-    date: str | None = None
+    day: date | None = None
     note: str | None = None
 
 

@@ -5,7 +5,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from itertools import islice
+
+import numpy as np
 
 from acquisition.errors import InputError, Notice
 from acquisition.readers.cells import NO_VALUE, read_number, unit_beside
@@ -13,13 +16,19 @@ from acquisition.readers.headers import Choice, header_unit
 from acquisition.readers.model import PointRow, PointTable, ReadOptions
 from acquisition.readers.point_columns import NUMBER, PointColumn, point_columns, unit_kind
 from acquisition.readers.preamble import stated_origin
+from acquisition.readers.stamps import evident_order, match_stamp, stamp_seconds
 from acquisition.readers.table import SPACES, Table, is_comment, split, trimmed
+from acquisition.readers.timeline import wall_time
 from acquisition.text import GUESSED_ENCODING
 
 MAX_POINTS = 5_000
 
-_NO_REASON = re.compile(r"no?|false|0([.,]0*)?|nein|non|falsch|faux", re.IGNORECASE)
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+_NO_REASON = re.compile(
+    r"no?|false|0([.,]0*)?|nein|non|falsch|faux|ok(ay)?|keep|use|include|good", re.IGNORECASE
+)
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|mean|average|avg|median|st(an)?d(ard)?[. ]*(dev[a-z]*)?|sd)[.:]?", re.IGNORECASE
+)
 
 _OR_EXCLUDE = 'or give a reason for leaving the run out in a column "exclude".'
 
@@ -45,6 +54,9 @@ def read_points(table: Table, choices: Sequence[Choice], options: ReadOptions) -
                     "Give every row a field for each column, and quote any that holds the separator."
                 )
             row = _row(where, cells, columns, decimal, len(rows) + 1)
+            if "date" in columns and cells[columns["date"].index] and not row.day:
+                message = "a date is unclear, and is not used. Write it like 2027-03-31, or pass --date."
+                notices.append(Notice("unclear_date", f"{table.name}: {message}"))
             if "temperature" in row.values:
                 rows.append(row)
             else:
@@ -121,6 +133,14 @@ def _open_quote(line: str, delimiter: str) -> bool:
     return len(list(csv.reader([line, "next"], delimiter=delimiter, skipinitialspace=True))) == 1
 
 
+def _day(text: str) -> date | None:
+    """None for a date that does not show its own order of day and month."""
+    match = match_stamp(text)
+    order = evident_order(match) if match and match["first"] else None
+    seconds = stamp_seconds(np.array([text.encode()]), order)[0] if order else math.nan
+    return None if math.isnan(seconds) else wall_time(seconds).date()
+
+
 def _row(
     where: str, cells: list[str], columns: Mapping[str, PointColumn], decimal: str, ordinal: int
 ) -> PointRow:
@@ -167,7 +187,7 @@ def _row(
         substance=given.get("substance"),
         surface=given.get("surface"),
         exclude=exclude,
-        date=given.get("date"),
+        day=_day(given.get("date", "")),
         note=given.get("note"),
     )
 

@@ -130,7 +130,8 @@ def _holds_points(table: Table, choices: Sequence[Choice], options: ReadOptions)
         return bool(amount or of_runs)
     numeric = [found.index for found in logs["time"] if not holds_stamps(table, found.index)]
     if not amount or not numeric:
-        return False
+        # A duration typed like a clock's time is still a point table's, and is asked for a plain unit there.
+        return bool(amount and of_runs) and "duration" in table.headers[logs["time"][0].index].casefold()
     header, decimal = table.headers[numeric[0]], table.decimal_mark(range(table.width), options.decimal)
     times = [read_number(cell, decimal, table.name) or 0.0 for cell in table.column(numeric[0])]
     rising = sum(later > earlier for earlier, later in pairwise(times))

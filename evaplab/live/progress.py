@@ -10,6 +10,7 @@ from acquisition.errors import InputError
 from acquisition.readers.model import Block
 from acquisition.runs.layout import Run
 from acquisition.units import parse_positive
+from calibration.stored import load_calibration
 from evaplab.factor import factor_value
 from evaplab.report.numbers import celsius, duration, number, plus_minus
 from reduction.constants import LN10
@@ -66,7 +67,9 @@ def describe_sample(run: Run, calibration: Path | None, log_factor: float | None
         length = None
     elif not (diameter and length):
         return None
-    factor = factor_value(calibration, log_factor, diameter, length)
+    factor = factor_value(
+        load_calibration(calibration) if calibration else None, log_factor, diameter, length
+    )
     if not (diameter or "area" in stated) or not {"substance", "molar_mass"} & stated.keys():
         raise InputError(
             f"{run.folder}: the run states no substance or no area.\nA rig gives them under [run]."

@@ -71,7 +71,7 @@ def _third_law_section(law: ThirdLaw) -> Section:
     caption = "The enthalpy that each pressure gives by the third law. Sound data lie level."
     return Section(
         "Third law",
-        [Text(law.verdict), Facts(facts), Figure("third_law", caption, partial(_draw_third_law, law))],
+        [Text(law.verdict), Facts(facts), Figure("third-law", caption, partial(_draw_third_law, law))],
         brief=False,
     )
 

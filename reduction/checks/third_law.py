@@ -11,10 +11,11 @@ import numpy as np
 from reduction.checks.functions import Functions
 from reduction.constants import LN10, R
 from reduction.curve import SAME_TEMPERATURE
-from reduction.gtc import GTC
+from reduction.gtc import GTC, UncertainReal
 from reduction.quantity import Quantity, Real, quantity
+from reduction.scatter import weigh
 from reduction.substances.model import BAR
-from reduction.uncertainty import SCATTER, total, value_of
+from reduction.uncertainty import SCATTER, Ledger, Reading, components, total, value_of
 
 # J/(mol K). Our allowance for the tables' own entropies: it equals 6 % in pressure.
 SMALLEST_TREND = 0.5
@@ -66,6 +67,12 @@ def third_law_enthalpy(temperature: Real, log_pressure: Real, difference: Real) 
     return temperature * (difference - R * LN10 * (log_pressure - math.log10(BAR)))
 
 
+def _scatter_terms(number: Real) -> list[tuple[float, float]]:
+    """The degrees of freedom and the size of each scatter term in an uncertain number."""
+    terms = number._u_components.items() if isinstance(number, UncertainReal) else ()
+    return [(error.df, part) for error, part in terms if error.label == SCATTER]
+
+
 def _pooled(number: Real) -> Quantity:
     """Like ``quantity``, but the points' scatter terms count as the one estimate that they came from.
 
@@ -75,9 +82,8 @@ def _pooled(number: Real) -> Quantity:
     if result.u is None:
         return result
     shares: dict[float, list[float]] = defaultdict(list)
-    for leaf, part in number._u_components.items():
-        if leaf.label == SCATTER:
-            shares[leaf.df].append((part / result.u) ** 2)
+    for dof, part in _scatter_terms(number):
+        shares[dof].append((part / result.u) ** 2)
     inverse = 1 / number.df + sum((sum(s) ** 2 - sum(x * x for x in s)) / dof for dof, s in shares.items())
     dof = max(1.0, 1 / inverse) if inverse > 0 else math.inf
     return replace(quantity(GTC.ureal(result.value, result.u, dof, SCATTER)), budget=result.budget)
@@ -102,11 +108,21 @@ def third_law(points: Sequence[tuple[Real, Real]], functions: Functions) -> Thir
     weights /= weights.sum()
     centre = float(weights @ kelvins)
 
-    def combined(factors: Any) -> Quantity:
-        return _pooled(total([factor * h for factor, h in zip(factors.tolist(), enthalpies, strict=True)]))
+    def combined(factors: Any, error: Real = 0.0) -> Quantity:
+        return _pooled(
+            total([factor * h for factor, h in zip(factors.tolist(), enthalpies, strict=True)]) + error
+        )
+
+    # The points' scatter is about their line. About their mean they spread further if there is a trend.
+    values = np.array([value_of(enthalpy) for enthalpy in enthalpies])
+    further = weigh(np.ones((len(values), 1)), values, [components(enthalpy) for enthalpy in enthalpies])
+    u_further = further.scatter * float(np.linalg.norm(weights))
+    # Both come from the same residuals, so with the scatter's degrees of freedom they pool as one estimate.
+    dof = max([further.scatter_dof(), *(dof for h in enthalpies for dof, _ in _scatter_terms(h))])
+    spread = Ledger().read(Reading(0.0, u_further, SCATTER, None, dof))
 
     trend = None
     if len(points) > 2 and np.ptp(kelvins) > SAME_TEMPERATURE:
         trend = combined(weights * (kelvins - centre) / (weights @ (kelvins - centre) ** 2))
     each = tuple(zip(kelvins.tolist(), map(value_of, enthalpies), spreads.tolist(), strict=True))
-    return ThirdLaw(functions.source, combined(weights), trend, functions.enthalpy, centre, each)
+    return ThirdLaw(functions.source, combined(weights, spread), trend, functions.enthalpy, centre, each)

@@ -1,4 +1,5 @@
 from math import log, log10
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -140,3 +141,34 @@ def test_an_equation_with_a_and_b_swapped_is_refused(write):
         evaplab.calibrate(
             runs(write, ("Zn", 600, 0, "")), reference_equation=write("own.toml", EQUATION, swapped)
         )
+
+
+def test_a_tabulated_reference_pressure_follows_a_thermocouple_correction(zinc_cadmium):
+    def shift(data):
+        after, before = (
+            evaplab.calibrate(zinc_cadmium, reference_data=data, temperature_offset=by)
+            for by in ("5 K", None)
+        )
+        return after.log_factor.value - before.log_factor.value
+
+    assert shift(None) == approx(shift("alcock")) and shift(None) < -0.07
+
+
+def test_what_cannot_serve_these_runs_is_refused(zinc_cadmium, write):
+    with pytest.raises(evaplab.InputError, match="cannot serve Cd and Zn"):
+        evaplab.calibrate(zinc_cadmium, molar_mass="65.38 g/mol")
+    tin = (
+        (Path(__file__).parents[1] / "fixtures/v1/standards.toml")
+        .read_text(encoding="utf-8")
+        .replace("Zn", "Sn")
+    )
+    with pytest.raises(evaplab.InputError, match="no equation for these runs"):
+        evaplab.calibrate(zinc_cadmium, reference_equation=write("tin.toml", tin))
+
+
+def test_a_calibration_in_memory_serves_as_history_and_for_a_plan(zinc_cadmium):
+    first = evaplab.calibrate(zinc_cadmium)
+    assert evaplab.calibrate(zinc_cadmium, previous=first).to_dict()["history"][0]["drifted"] is False
+    plan = evaplab.plan("Ca", area="10 cm2", calibration=first)
+    assert plan.to_dict()["log_factor"] == approx(-2.1075, abs=1e-5)
+    assert "back_derived_data" in codes(plan)

@@ -15,6 +15,7 @@ def archive(tmp_path, calcium, zinc_cadmium):
     for name, options in {
         "a": {"log_factor": -2},
         "b/c": {"log_factor": -3},
+        "free": {"log_factor": 0},
         "slope": {"relative": True},
     }.items():
         (root / name).mkdir(parents=True)
@@ -44,7 +45,8 @@ def test_a_new_calibration_moves_b_of_each_study_that_used_one(cli, archive):
     )
     assert float(rows["a"]["new_A_K"]) == approx(float(rows["a"]["old_A_K"]))
     assert rows["slope"]["new_B_Pa"] == "" and "calibration_not_applied" in rows["slope"]["warnings"]
-    assert "3 of 3" in done.stderr
+    assert rows["free"]["new_B_Pa"] == rows["free"]["old_B_Pa"]
+    assert "4 of 4" in done.stderr
     assert before.items() <= files(archive).items()
 
 
@@ -52,7 +54,7 @@ def test_a_second_batch_leaves_the_first_alone_and_does_not_take_it_for_studies(
     cli("batch", archive, "--jobs", 1)
     first = files(archive / "batch-1")
     cli("batch", archive, "--jobs", 1)
-    assert list(table(archive / "batch-2")) == ["a", "b/c", "slope"]
+    assert list(table(archive / "batch-2")) == ["a", "b/c", "free", "slope"]
     assert "--resume" in cli("batch", archive, "--out", archive / "batch-1", status=2).stderr
     assert files(archive / "batch-1") == first
 
@@ -60,14 +62,16 @@ def test_a_second_batch_leaves_the_first_alone_and_does_not_take_it_for_studies(
 def test_a_bad_study_is_listed_and_a_resume_does_only_what_is_left(cli, archive, calcium):
     (archive / "a" / "calcium.csv").unlink()
     result = json.loads(cli("batch", archive, "--jobs", 1, "--json", status=1).stdout)
-    assert [bool(study["error"]) for study in result["studies"]] == [True, False, False]
+    assert [bool(study["error"]) for study in result["studies"]] == [True, False, False, False]
     assert "calcium.csv" in table(archive / "batch-1")["a"]["error"]
     finished = files(archive / "batch-1" / "b")
     shutil.copy(calcium, archive / "a")
     refused = cli("batch", archive, "--resume", "--calibration", archive.parent / "new.json", status=2)
     assert "another --calibration" in refused.stderr
+    (archive / "free" / "calcium.csv").write_text(calcium.read_text().replace("0.0024", "0.0048"))
     cli("batch", archive, "--resume")
-    assert [row["error"] for row in table(archive / "batch-1").values()] == ["", "", ""]
+    assert "input_changed" in table(archive / "batch-1")["free"]["warnings"]
+    assert [row["error"] for row in table(archive / "batch-1").values()] == [""] * 4
     assert files(archive / "batch-1" / "b") == finished
 
 
@@ -77,6 +81,6 @@ def test_a_dask_cluster_gives_the_same_table(cli, archive, tmp_path):
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path / "dask"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
         cli("batch", archive, "--scheduler", cluster.scheduler_address)
-        assert cluster.scheduler.n_tasks == 3
+        assert cluster.scheduler.n_tasks == 4
     cli("batch", archive, "--jobs", 1)
     assert table(archive / "batch-1") == table(archive / "batch-2")

@@ -98,3 +98,16 @@ def test_an_input_is_never_replaced(lab, calcium):
 def test_exported_points_reduce_to_the_same_pressures(lab):
     first = save(lab / "calcium.csv", lab / "out", log_factor=-2, shape="wire")
     assert pressures(evaplab.reduce(lab / "out" / "points.csv", log_factor=-2)) == approx(pressures(first))
+
+
+def test_a_further_exclusion_keeps_the_recorded_ones(lab):
+    save(lab / "calcium.csv", lab / "out", log_factor=-2, exclude="3457=thinned")
+    points = evaplab.reduce(lab / "out" / "study.toml", exclude="3448=cold").to_dict()["points"]
+    assert [point["reason"] for point in points if not point["used"]] == ["cold", "thinned"]
+
+
+def test_a_replaced_report_takes_its_figures_with_it(lab, write):
+    stale, mine = write("out/log-2.png", ""), write("out/mine.png", "")
+    write("out/report.html", "")
+    evaplab.reduce(lab / "calcium.csv", relative=True, out=stale.parent, overwrite=True)
+    assert mine.exists() and not stale.exists()

@@ -5,7 +5,7 @@ from pytest import approx
 
 import evaplab
 from reduction.knudsen import clausing_factor
-from tests.results import codes, numbers_in, pressures
+from tests.results import codes, numbers_in, only_fit, pressures
 
 
 def test_the_clausing_factor_matches_an_independent_solution_where_the_shortcuts_do_not(shared):
@@ -62,3 +62,21 @@ def test_silicon_monoxide_gives_its_authors_pressures(shared):
     for ours, theirs in zip(result.to_dict()["extrapolated"], published, strict=True):
         assert ours["temperature_K"] == approx(theirs["T_K"], abs=1)
         assert ours["pressure_Pa"]["value"] == approx(theirs["p_eq_Pa"], abs=theirs["u_p_eq_Pa"])
+
+
+CELLS = "substance,temperature_K,orifice_diameter_mm,orifice_length_mm,rate_mg_per_h"
+
+
+def test_a_relative_slope_keeps_each_orifices_own_factor(write):
+    table = write("cells.csv", CELLS, "Zn,600,1,0,1", "Zn,630,1,2,2", "Zn,660,0.5,3,1")
+    assert only_fit(evaplab.reduce(table, relative=True))["A_K"]["value"] == approx(
+        only_fit(evaplab.reduce(table))["A_K"]["value"]
+    )
+    assert "option_overruled" in codes(evaplab.reduce(table, log_factor=0))
+
+
+def test_runs_that_do_not_suit_the_extrapolation_are_said_so(write):
+    table = write("cells.csv", CELLS, "Zn,600,1,1,1", "Zn,601,2,1,4", "Zn,660,1,1,9")
+    result = evaplab.reduce(table, whitman_motzfeldt=True)
+    assert [point["used"] for point in result.to_dict()["points"]] == [True, True, False]
+    assert {"run_left_out", "uneven_isotherm"} <= codes(result)

@@ -1,4 +1,5 @@
 from math import log, sqrt
+from statistics import stdev
 
 import pytest
 from pytest import approx
@@ -124,3 +125,47 @@ def test_monte_carlo_disagrees_where_the_logarithm_bends(write):
     table = write("t.csv", f"{HEADER},u_mass_loss_g", "Ca,900,1,1,100,0.35")
     (entry,) = evaplab.reduce(table, log_factor=0, monte_carlo=20_000).to_dict()["monte_carlo"]["results"]
     assert not entry["agrees"]
+
+
+@pytest.mark.parametrize("substance", ["", "Zn", "empty tube"])
+def test_an_excluded_row_needs_no_fitting_substance(write, substance):
+    rows = (f"{substance},900,1,0.001,100,a blank", "Ca,900,1,1,100,ok")
+    table = write("t.csv", f"{HEADER},exclude", *rows)
+    assert [point["used"] for point in evaplab.reduce(table, log_factor=0).to_dict()["points"]] == [
+        False,
+        True,
+    ]
+    assert [run["used"] for run in evaplab.calibrate(table).to_dict()["runs"]] == [False, True]
+
+
+def test_an_uncertainty_that_cannot_apply_is_said_so(zinc_cadmium):
+    assert "option_overruled" in codes(evaplab.calibrate(zinc_cadmium, u_area="20 %"))
+
+
+@pytest.mark.parametrize(
+    ("typed", "day"),
+    [
+        ("15.06.2023", "2023-06-15"),
+        ("6/15/2023 14:00", "2023-06-15"),
+        ("15 Jun 2023", "2023-06-15"),
+        ("6/5/2023", None),
+    ],
+)
+def test_a_runs_date_is_read_or_called_unclear(write, typed, day):
+    result = evaplab.reduce(write("t.csv", f"{HEADER},date", f"Ca,900,1,1,100,{typed}"), log_factor=0)
+    assert (result.to_dict()["date"], "unclear_date" in codes(result)) == (day, day is None)
+
+
+def test_a_duration_like_a_clock_is_asked_for_a_unit(write):
+    table = write(
+        "t.csv", "substance,T_K,area_cm2,mass_loss_g,duration (h:mm)", "Ca,900,1,1,1:04", "Ca,950,1,1,1:16"
+    )
+    with pytest.raises(evaplab.InputError, match="no known unit of time"):
+        evaplab.reduce(table, log_factor=0)
+
+
+def test_the_third_laws_mean_is_as_uncertain_as_its_points_spread(write):
+    # An exact line that is not calcium's has no scatter, and a trend.
+    law = evaplab.reduce(exact(write, 800, 850, 900, 950, 1000), log_factor=LOG_FACTOR).to_dict()["third_law"]
+    values = [point["enthalpy_J_mol"] for point in law["points"]]
+    assert law["enthalpy_J_mol"]["u"] == approx(stdev(values) / sqrt(5), rel=0.02)
