@@ -1,7 +1,7 @@
 """How much points scatter beyond their stated uncertainties, and the weights that follow."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,6 +57,25 @@ def _chi_square(design: Floats, y: Floats, variances: Floats, shared: Floats) ->
     return float(residuals @ residuals)
 
 
+def _rising_root(function: Callable[[float], float], low: float, high: float) -> float:
+    """Where ``function`` rises through zero, or 0 if that is below ``low``. False position, Illinois form.
+
+    scipy has this, and takes longer to load than a reduction takes to run.
+    """
+    a, at_a = low, function(low)
+    if at_a >= 0:
+        return 0.0
+    b, at_b = high, function(high)
+    for _ in range(100):
+        if abs(at_b) < 1e-12 or abs(b - a) < 1e-12 * b:
+            break
+        x = (a * at_b - b * at_a) / (at_b - at_a)
+        at_x = function(x)
+        a, at_a = (b, at_b) if at_x * at_b < 0 else (a, at_a / 2)
+        b, at_b = x, at_x
+    return b
+
+
 def weigh(design: Floats, y: Floats, components: Sequence[Mapping[ErrorId, float]]) -> Weighting:
     """Weights for the linear model ``design``, given the effect of each error on each point's residual.
 
@@ -64,18 +83,16 @@ def weigh(design: Floats, y: Floats, components: Sequence[Mapping[ErrorId, float
     Bur. Stand. 87, 377 (1982). With no stated uncertainty this is ordinary least squares.
     """
     own, shared = _split(components)
-    dof = len(y) - design.shape[1]
+    dof = len(y) - int(design.shape[1])
     y = y - design @ np.linalg.lstsq(design, y)[0]
     plain = float(y @ y) / dof if dof else 0.0
-    # χ² falls as the excess grows, and the plain variance of the residuals is always enough.
-    low, excess = 1e-9 * plain, 2 * plain
-    if plain < 1e-28 or _chi_square(design, y, own + low, shared) <= dof:
-        excess = 0.0
-    while excess > low * (1 + 1e-12):
-        middle = (low * excess) ** 0.5
-        low, excess = (
-            (middle, excess) if _chi_square(design, y, own + middle, shared) > dof else (low, middle)
-        )
+
+    def shortfall(excess: float) -> float:
+        """Nearly linear in the excess, and zero where χ² equals its degrees of freedom."""
+        return dof / max(_chi_square(design, y, own + excess, shared), 1e-30) - 1
+
+    # The plain variance of the residuals is always enough.
+    excess = _rising_root(shortfall, 1e-9 * plain, 2 * plain) if plain > 1e-28 else 0.0
     weights = 1 / (own + excess) if own.all() else np.ones(len(y))
     weights /= weights.sum()
     if not excess:
