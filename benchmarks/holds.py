@@ -17,7 +17,7 @@ from scipy import stats
 from benchmarks.page import machine, replace_section, table
 from reduction.logs.analysis import analyse
 from reduction.logs.model import HoldSettings
-from tests.reduction.simulated_logs import ROOM, UG, Experiment, random_experiment, simulate
+from tests.reduction.simulated_logs import DRYING, ROOM, UG, Experiment, random_experiment, simulate
 
 FIRST_SEED = 200_000  # clear of the seeds that the tests use
 ONE_HOLD = Experiment(holds=((650.0, 1800.0),), rate=0.2 * UG, temperature_noise=0.0)
@@ -59,7 +59,9 @@ def judge(seed: int) -> tuple[list[str], list[float]]:
     e = random_experiment(seed)
     run = simulate(e, seed)
     holds = analyse(run.log(), HoldSettings()).holds
-    holds = [hold for hold in holds if hold.temperature > ROOM + 20 or not hold.rejected]
+    # Room temperature, drying and a thermocouple's dropout do no harm as long as they are rejected.
+    odd = [ROOM, DRYING, *(reading for _, _, reading, _ in e.dropouts)]
+    holds = [h for h in holds if not h.rejected or min(abs(h.temperature - level) for level in odd) > 20]
     faults, errors, matched = [], [], set()
     for (level, _), (start, end) in zip(e.holds, run.spans, strict=True):
         inside = [hold for hold in holds if start < (hold.start + hold.end) / 2 < end]

@@ -11,19 +11,20 @@ import numpy as np
 
 from acquisition.readers.model import Block, Channel, Floats
 from reduction.logs.outliers import find_spikes
-from reduction.logs.series import Series, Span, median, runs
+from reduction.logs.repeats import of_unknown_age, stale_mass, stale_temperature
+from reduction.logs.series import Indices, Series, Span, median, runs
 
 PAGE = 65536
 MOST_CELLS = 65536
 SMALLEST_TEMPERATURE_SPIKE = 2.0  # K
 
 # The rows of a table of cells. All but the first are sums over the cell's readings.
-_NUMBER, _COUNT, _TIME, _VALUE, _SPIKES, _MISSING = range(6)
+_NUMBER, _COUNT, _TIME, _VALUE, _SPIKES, _MISSING, _REPEATS = range(7)
 
 
 @dataclass(frozen=True)
 class Condensed:
-    """A channel's cell means without its spikes, and the facts about its raw readings."""
+    """A channel's cell means without its spikes and stale repeats, and the facts about its raw readings."""
 
     series: Series
     width: float  # of a cell, in s
@@ -35,6 +36,7 @@ class Condensed:
     highest: float | None
     spikes: list[Span]
     missing: list[Span]
+    repeats: list[Span]
 
 
 class Condenser:
@@ -44,13 +46,14 @@ class Condenser:
         self._channel = channel
         self._page = np.empty((2, PAGE))
         self._filled = 0
-        self._tables: tuple[Floats, ...] = (np.zeros((6, 0)),)
+        self._tables: tuple[Floats, ...] = (np.zeros((7, 0)),)
         self._width = 1.0
         self._rows = 0
         self._span: Span | None = None
         self._first: float | None = None
         self._last: float | None = None
         self._lowest, self._highest, self._digit = np.inf, -np.inf, 0.0
+        self._stuck = np.nan  # the stale value on which the last page ended
 
     def add(self, block: Block) -> None:
         taken = 0
@@ -83,27 +86,57 @@ class Condenser:
         # Nothing is as cold as absolute zero, so such a reading has no value either.
         good = np.isfinite(value) & (value > 0) if self._channel == "temperature" else np.isfinite(value)
         missing = np.flatnonzero(~good)
-        spikes = missing[:0]
+        spikes = repeats = missing[:0]
         valid = value[good] if len(missing) else value
         if len(valid):
             self._note(valid)
-            spikes = find_spikes(time[good] if len(missing) else time, valid, self._least_spike())
-            spikes = np.flatnonzero(good)[spikes] if len(missing) else spikes
+            spikes, repeats = self._sift(time[good] if len(missing) else time, valid)
+            if len(missing):
+                value[good] = valid
+                spikes, repeats = (np.flatnonzero(good)[found] for found in (spikes, repeats))
 
         number = np.floor(time * (1 / self._width))
         starts = np.append(0, np.flatnonzero(number[1:] != number[:-1]) + 1)
-        table = np.empty((6, len(starts)))
+        table = np.empty((7, len(starts)))
         table[_NUMBER] = number[starts]
-        for row, dropped in ((_SPIKES, spikes), (_MISSING, missing)):
+        for row, dropped in ((_SPIKES, spikes), (_MISSING, missing), (_REPEATS, repeats)):
             table[row] = np.bincount(starts.searchsorted(dropped, "right") - 1, minlength=len(starts))
-        table[_COUNT] = np.diff(starts, append=len(time)) - table[_SPIKES] - table[_MISSING]
-        good[spikes] = False
+        table[_COUNT] = np.diff(starts, append=len(time)) - table[_SPIKES:].sum(axis=0)
+        good[spikes] = good[repeats] = False
         for row, column in ((_TIME, time), (_VALUE, value)):
             table[row] = np.add.reduceat(column if good.all() else np.where(good, column, 0), starts)
         self._tables += (table,)
         while sum(part.shape[1] for part in self._tables) > MOST_CELLS:
             self._tables = (_merged(self._tables, 2),)
             self._width *= 2
+
+    def _sift(self, time: Floats, value: Floats) -> tuple[Indices, Indices]:
+        """The spikes and the stale repeats. A temperature that waits for its update is filled in instead."""
+        spikes = find_spikes(time, value, self._least_spike())
+        # A spike ends a run of equal readings, but is no catching up.
+        calm = value.copy() if len(spikes) else value
+        if len(spikes):
+            firsts = np.diff(spikes, prepend=-2) > 1
+            calm[spikes] = value[np.maximum(spikes[firsts] - 1, 0)][np.cumsum(firsts) - 1]
+        if self._channel == "mass":
+            stale = stale_mass(calm, self._digit)
+        elif self._channel == "temperature":
+            waiting, stale = stale_temperature(time, calm, self._digit)
+            if waiting.any():
+                value[waiting] = np.interp(time[waiting], time[~waiting], calm[~waiting])
+        else:
+            return spikes, spikes[:0]
+        if value[0] == self._stuck:
+            stale |= np.logical_and.accumulate(value == self._stuck)
+        self._stuck = value[-1] if stale[-1] else np.nan
+        if np.count_nonzero(stale) > len(stale) / 4:
+            # Among so many repeats the noise was not to be seen, and updates may have passed for spikes.
+            fresh = np.flatnonzero(~stale | (np.diff(value, prepend=value[0]) != 0))
+            spikes = fresh[find_spikes(time[fresh], value[fresh], self._least_spike())]
+            stale[fresh] = False
+        if stale.any():
+            stale[of_unknown_age(time, stale)] = True
+        return spikes[~stale[spikes]], np.flatnonzero(stale)
 
     def _note(self, valid: Floats) -> None:
         self._first = float(valid[0]) if self._first is None else self._first
@@ -119,6 +152,11 @@ class Condenser:
         filled = np.flatnonzero(table[_COUNT])
         time, value = table[_TIME : _VALUE + 1, filled] / table[_COUNT, filled]
         series = Series(time, value, self._digit)
+        if self._channel == "mass" and len(series):
+            # A balance that froze on one page may have caught up on the next.
+            fresh = ~stale_mass(value, self._digit)
+            table[_REPEATS, filled[~fresh]] += 1
+            series, filled = series[fresh], filled[fresh]
         # A burst too long to stand out among the readings may stand out among the cells.
         spikes = find_spikes(series.time, series.value, self._least_spike())
         table[_SPIKES, filled[spikes]] += 1
@@ -135,6 +173,7 @@ class Condenser:
             highest=None if self._first is None else self._highest,
             spikes=self._spans(table, _SPIKES),
             missing=self._spans(table, _MISSING),
+            repeats=self._spans(table, _REPEATS),
         )
 
     def _spans(self, table: Floats, row: int) -> list[Span]:
@@ -151,12 +190,15 @@ def _digit(values: Floats) -> float:
     apart = apart[apart > 1e-12 * median(np.abs(values))]
     if not len(apart):
         return 0.0
-    if np.mean(steps == 0) > 0.3:
-        # One jump in a reading that never otherwise moves is no digit.
-        return float(f"{apart[0]:.3g}") if np.sum((steps > 0) & (steps < 1.5 * apart[0])) > 1 else 0.0
-    counts = steps / apart.min()
+    moves = steps[steps > 0]
+    resting = len(moves) < 0.7 * len(steps)
+    counts = moves / apart.min()
     whole = len(apart) > 1 and np.mean(np.abs(counts - counts.round()) < 0.02) > 0.9
-    return float(f"{apart.min():.3g}") if whole else 0.0
+    if whole and (not resting or len(apart) > 5):
+        return float(f"{apart.min():.3g}")
+    # One jump in a reading that never otherwise moves is no digit, nor is the least of many stale updates.
+    single = np.sum(np.abs(moves / apart[0] - 1) < 0.05)
+    return float(f"{apart[0]:.3g}") if resting and single > max(1, len(moves) / 10) else 0.0
 
 
 def smallest_jump(digit: float, size: float) -> float:

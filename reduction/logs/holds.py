@@ -9,9 +9,11 @@ from reduction.logs.model import Hold, HoldSettings, Stretch
 from reduction.logs.plateaus import TOLERANCE, Plateau, find_plateaus, shortest_hold
 from reduction.logs.ramps import Ramp, cut_ramp
 from reduction.logs.rates import Window, measure, rough_rate, take_window
-from reduction.logs.screening import UNSTEADY
+from reduction.logs.screening import UNSTEADY, screen_noise
 from reduction.logs.series import Series
-from reduction.logs.steady import RAN_OUT, SETTLING, find_idle, find_unsettled
+from reduction.logs.steady import SETTLING, find_idle, find_unsettled
+from reduction.logs.stretches import NOT_STEADY
+from reduction.logs.wandering import LONG, roughly_level
 from reduction.logs.weighing import Weighing
 
 
@@ -36,6 +38,22 @@ def find_holds(weighing: Weighing, temperature: Series, ramps: list[Ramp], setti
     return search
 
 
+def find_passed_over(
+    rest: list[Stretch], holds: list[Hold], weighing: Weighing, temperature: Series, settings: HoldSettings
+) -> list[Hold]:
+    """The long, roughly level parts of what the search left, where they lose mass as a hold would."""
+    if settings.windows or settings.ramp:
+        return []
+    shortest = max(LONG, shortest_hold(settings))
+    spans = [span for part in rest for span in roughly_level(temperature, (part.start, part.end), shortest)]
+    windows = (take_window(weighing, temperature, span, (), None) for span in spans)
+    found = (
+        screen_noise(measure(window, weighing, False), window.mass.digit) for window in windows if window
+    )
+    slowest = min((hold.rate for hold in holds if not hold.rejected), default=0.0)
+    return [hold for hold in found if hold.rejected in (None, UNSTEADY) and hold.rate > slowest / 20]
+
+
 def with_pressure(hold: Hold, gauge: Series) -> Hold:
     """The hold with the chamber's mean pressure, if a gauge was read during it."""
     values = gauge.at(np.linspace(hold.start, hold.end, 200)) if len(gauge) else gauge.value
@@ -57,7 +75,7 @@ def _windows(
         start = min(plateau.start + (settings.settle or 0.0), plateau.end)
         if settings.settle:
             search.left_out.append(Stretch(plateau.start, start, SETTLING))
-        search.left_out.extend(Stretch(*span, "temperature not steady") for span in plateau.excursions)
+        search.left_out.extend(Stretch(*span, NOT_STEADY) for span in plateau.excursions)
         spans = [(start, plateau.end)]
         if settings.ramp:
             spans = cut_ramp(start, plateau.end, weighing.mass, temperature)
@@ -120,4 +138,4 @@ def _steady_hold(
             and (settings.shrinking or abs(hold.rate_change) < 0.5)
         ):
             return hold, idle + ends
-    return replace(measure(first, weighing, False), rejected=RAN_OUT if idle else UNSTEADY), []
+    return replace(measure(first, weighing, False), rejected=idle[0].reason if idle else UNSTEADY), []

@@ -5,7 +5,8 @@ from reduction.logs.analysis import CHANNELS
 from reduction.logs.condense import Condenser
 from reduction.logs.holds import find_holds, with_pressure
 from reduction.logs.model import Hold, HoldSettings
-from reduction.logs.screening import screen_noise, screen_together
+from reduction.logs.odd import without_dropouts
+from reduction.logs.screening import screen_jumps, screen_noise, screen_together
 from reduction.logs.weighing import weigh
 
 _REMEMBERED = 6  # holds; they tell drift and an empty pan from evaporation
@@ -33,13 +34,16 @@ class LiveHold:
         if not (balance.span and thermometer.span):
             return None
         weighing = weigh(balance, thermometer.series, self._breaks, self._settings.drift)
-        recent = thermometer.series[thermometer.series.time >= self._since]
+        recent, _ = without_dropouts(
+            weighing.mass, thermometer.series[thermometer.series.time >= self._since]
+        )
         found = [hold for group in find_holds(weighing, recent, [], self._settings).groups for hold in group]
         if not found:
             return None
         if len(found) > _REMEMBERED:
             self._since = found[-_REMEMBERED].start
-        holds, _ = screen_together([screen_noise(hold, weighing.mass.digit) for hold in found])
+        found = [screen_jumps(screen_noise(hold, weighing.mass.digit), weighing.jumps) for hold in found]
+        holds, _ = screen_together(found)
         # The slower instrument may be a reading or two behind, but not for long.
         interval = max(float(series.time[-1] - series.time[-3]) for series in (weighing.mass, recent))
         if max(balance.span[1], thermometer.span[1]) - holds[-1].end > 1.5 * interval:

@@ -2,18 +2,19 @@
 
 The record is split until each piece is level. The longest piece grows over its neighbours until it meets a
 step, and is then trimmed to the band in which it stays. Last, a hold must be calmer than what lies at both
-its ends, which a slice of a slow ramp is not.
+its ends, which a slice of a slow ramp is not. What is left is searched again for holds that swing widely.
 """
 
 import heapq
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from acquisition.readers.model import Floats
 from reduction.logs.model import HoldSettings
 from reduction.logs.series import Flags, Indices, Series, Span, binned, median, runs, spread, white_noise
+from reduction.logs.wandering import LONG, longest_within, swinging_hold
 
 TOLERANCE = 5.0  # K; the most that a hold may stray unless the user says otherwise
 NARROWEST_BAND = 0.3  # K
@@ -93,7 +94,50 @@ def find_plateaus(temperature: Series, settings: HoldSettings) -> list[Plateau]:
                 (float(time[a[1] - 1]), float(time[b[0]])) for a, b in pairwise(parts) if b[0] > a[1]
             )
             plateaus.append(Plateau(float(time[low]), float(time[high - 1]), excursions))
-    return plateaus
+    return _rejoined(temperature, _without_lulls(temperature, _with_swinging(record, plateaus)))
+
+
+def _with_swinging(record: _Record, plateaus: list[Plateau]) -> list[Plateau]:
+    """A wide swing breaks a hold into crests and troughs, few of which are holds by themselves."""
+    time = record.time
+    searched = 0
+    seeds = np.flatnonzero(np.diff(time // (LONG / 3)))
+    edges = np.array([(plateau.start, plateau.end) for plateau in plateaus]).ravel()
+    for seed in seeds[edges.searchsorted(time[seeds]) % 2 == 0].tolist():
+        if seed < searched:
+            continue
+        low, high = longest_within(record.value, seed, record.tolerance)
+        searched = (seed + high) // 2
+        found = swinging_hold(time, record.value, low, high, record.tolerance)
+        if found and record.lasts(found.start, found.stop):
+            whole = Plateau(float(time[found.start]), float(time[found.stop - 1]))
+            parts = [part for part in plateaus if part.start <= whole.end and part.end >= whole.start]
+            if sum(part.end - part.start for part in parts) < 0.6 * (whole.end - whole.start):
+                plateaus = [whole, *(plateau for plateau in plateaus if plateau not in parts)]
+    return sorted(plateaus, key=lambda plateau: plateau.start)
+
+
+def _without_lulls(temperature: Series, plateaus: list[Plateau]) -> list[Plateau]:
+    """A furnace that swings widely is briefly calm only where the swing cancels a ramp."""
+    lengths = np.array([plateau.end - plateau.start for plateau in plateaus])
+    swings = np.array([temperature.value[temperature.within(p.start, p.end)].std() for p in plateaus])
+    if not plateaus or (usual := swings[lengths.argmax()]) < 0.75 * _LEVEL:
+        return plateaus
+    return list(compress(plateaus, (lengths > _SHORT / 2) | (swings > 0.6 * usual)))
+
+
+def _rejoined(temperature: Series, plateaus: list[Plateau]) -> list[Plateau]:
+    """Parts of one swinging hold, which its crests or a spike had kept apart, have the same level."""
+    joined = plateaus[:1]
+    for after in plateaus[1:]:
+        before = joined[-1]
+        one, other = (median(temperature.value[temperature.within(p.start, p.end)]) for p in (before, after))
+        if abs(one - other) < _SMALLEST_STEP and after.start - before.end < (after.end - before.start) / 3:
+            excursions = (*before.excursions, (before.end, after.start), *after.excursions)
+            joined[-1] = Plateau(before.start, after.end, excursions)
+        else:
+            joined.append(after)
+    return joined
 
 
 def _smoothed(temperature: Series, noise: float, longest: float) -> Floats:

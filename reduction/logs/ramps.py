@@ -79,5 +79,5 @@ def cut_ramp(start: float, end: float, mass: Series, temperature: Series) -> lis
     shares = np.linspace(0, 1, count + 1)
     if abs(last - first) > 1:
         shares = (np.geomspace(first, last, count + 1) - first) / (last - first)
-    edges = (shares * len(time)).round().astype(int)
+    edges = np.append(time.searchsorted(time[0] + shares[:-1] * (time[-1] - time[0])), len(time))
     return [(float(time[low]), float(time[high - 1])) for low, high in pairwise(edges) if high > low]

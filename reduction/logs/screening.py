@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from acquisition.readers.model import Floats
 from acquisition.units import ZERO_CELSIUS
 from reduction.logs.arrhenius import LEAST_STEEPNESS, MOST_STEEPNESS, activation
 from reduction.logs.model import Hold
+from reduction.logs.odd import against_the_line
 from reduction.logs.series import median
 from reduction.logs.steady import RAN_OUT
 from reduction.student import coverage_factor
@@ -16,6 +19,8 @@ NOISE = "the loss is lost in the noise"
 UNSTEADY = "the rate is too unsteady"
 GAIN = "the mass rises"
 DRIFT = "the loss does not follow the temperature, so it looks like drift"
+ODD = "the rate does not fit the other holds at this temperature"
+JUMPY = "much of the loss comes in jumps"
 _REMEDY = "Measure the drift with nothing evaporating, and pass --drift or --blank."
 
 
@@ -38,6 +43,21 @@ def screen_noise(hold: Hold, digit: float) -> Hold:
     if hold.rate < -max(least, 0.0 if hold.rate_change else 1.5 * _margin(hold)):
         return replace(hold, rejected=GAIN)
     return replace(hold, rejected=UNSTEADY if hold.rate_change else NOISE)
+
+
+def _in_jumps(hold: Hold, jumps: Floats) -> float:
+    """The share of a hold's loss that was taken out as three or more jumps."""
+    sizes = jumps[(jumps[:, 0] > hold.start) & (jumps[:, 0] <= hold.end), 1]
+    # The two largest may be knocks, and would hide the rest.
+    small = sizes[np.argsort(np.abs(sizes))[:-2]]
+    removed = -float(small.mean()) * len(sizes) if len(small) else 0.0
+    return removed / (removed + abs(hold.rate) * (hold.end - hold.start)) if removed > 0 else 0.0
+
+
+def screen_jumps(hold: Hold, jumps: Floats) -> Hold:
+    """Nothing tells a sample that spits from a balance that sticks and slips, whose jumps are true loss."""
+    many = np.sum((jumps[:, 0] > hold.start) & (jumps[:, 0] <= hold.end)) >= 6
+    return replace(hold, rejected=JUMPY) if many and _in_jumps(hold, jumps) > 0.2 else hold
 
 
 def screen_ramp(pieces: list[Hold]) -> list[Hold]:
@@ -66,8 +86,19 @@ def screen_ramp(pieces: list[Hold]) -> list[Hold]:
     return [replace(piece, rejected=reason(number, piece)) for number, piece in enumerate(pieces)]
 
 
+def _without_odd(holds: list[Hold]) -> tuple[list[Hold], set[Hold]]:
+    """The holds with the odd ones rejected, and those that bear each other out."""
+    usable = [hold for hold in holds if not hold.rejected]
+    if len(usable) < 3:
+        return holds, set()
+    on, off = against_the_line(*np.array([(hold.temperature, hold.rate, _margin(hold)) for hold in usable]).T)
+    odd = set(compress(usable, off))
+    return [replace(hold, rejected=ODD) if hold in odd else hold for hold in holds], set(compress(usable, on))
+
+
 def screen_together(holds: list[Hold]) -> tuple[list[Hold], list[Hold]]:
     """Reject what the faster holds show not to be evaporation. Also gives those that are only suspect."""
+    holds, trusted = _without_odd(holds)
     usable = [hold for hold in holds if not hold.rejected]
     if len(usable) < 2:
         return holds, []
@@ -88,7 +119,7 @@ def screen_together(holds: list[Hold]) -> tuple[list[Hold], list[Hold]]:
     spent = rate + margin < 0.2 * np.where(earlier, rate - margin, 0).max(axis=1)
     drifting &= ~spent
     if drifting.any():
-        drifting |= rate < 1.5 * median(rate[drifting])
+        drifting |= (rate < 1.5 * median(rate[drifting])) & [hold not in trusted for hold in usable]
     elif shown is not None and shown < least / 2:
         cold, hot = np.flatnonzero(~spent)[np.argsort(temperature[~spent])[[0, -1]]]
         gain = np.exp(least * (1 / temperature[cold] - 1 / temperature[hot]))
@@ -129,6 +160,25 @@ def drift_notices(holds: list[Hold], suspect: list[Hold], digit: float) -> list[
             ("possible_drift", f"{shown}, and the log has too few holds to tell it from drift. {_REMEDY}")
         ]
     return []
+
+
+def fault_notices(holds: list[Hold], jumps: Floats) -> list[tuple[str, str]]:
+    """The codes and messages for odd holds, and for those that lose mass in jumps."""
+    remarks = []
+    if odd := [hold for hold in holds if hold.rejected == ODD]:
+        message = (
+            f"the rate at {temperatures(odd)} is far from what the other holds lead one to expect, and is "
+            "not used. The sample may have been drying, or the thermocouple may have dropped out."
+        )
+        remarks.append(("odd_hold", message))
+    shares = {hold: _in_jumps(hold, jumps) for hold in holds if hold.rejected in (None, JUMPY)}
+    if jumpy := [hold for hold, share in shares.items() if share > 0.01]:
+        message = (
+            f"at {temperatures(jumpy)} up to {100 * max(shares.values()):.0f} % of the loss came in jumps, "
+            "which the rate leaves out. That is right if the sample spits, but too low if the balance sticks."
+        )
+        remarks.append(("loss_in_jumps", message))
+    return remarks
 
 
 def change_notices(holds: list[Hold], shrinking: bool) -> list[tuple[str, str]]:

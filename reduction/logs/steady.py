@@ -11,6 +11,7 @@ from reduction.logs.weighing import Weighing
 
 RAN_OUT = "the sample had run out, or stopped losing mass"
 SETTLING = "settling"
+STUCK = "the balance stuck until its next jump"
 
 
 def _bin_rates(window: Window) -> tuple[Floats, Floats, Floats]:
@@ -21,11 +22,12 @@ def _bin_rates(window: Window) -> tuple[Floats, Floats, Floats]:
 
 
 def find_idle(window: Window, weighing: Weighing) -> Stretch | None:
-    """A stretch in which the loss has stopped, up to a refill or to the window's end."""
+    """A stretch in which the loss has stopped, up to a refill, a jump or the window's end."""
     time, rates, intervals = _bin_rates(window)
     start, end = float(window.mass.time[0]), float(window.mass.time[-1])
     size = len(rates)
-    for until in [*weighing.refills[(weighing.refills > start) & (weighing.refills < end)].tolist(), end]:
+    stops = dict.fromkeys(weighing.cuts.tolist(), STUCK) | dict.fromkeys(weighing.refills.tolist(), RAN_OUT)
+    for until, reason in [(end, RAN_OUT), *(stop for stop in stops.items() if start < stop[0] < end)]:
         last = size if until == end else int(time.searchsorted(until)) - 1
         count = np.arange(1, min(last, size - 2) + 1)
         if not len(count) or size < 5:
@@ -43,7 +45,7 @@ def find_idle(window: Window, weighing: Weighing) -> Stretch | None:
             and abs(idle[best]) < 0.25 * busy[best]
             and lost > 10 * window.mass.digit
         ):
-            return Stretch(float(time[first - 1]) if first > 1 else start, until, RAN_OUT)
+            return Stretch(float(time[first - 1]) if first > 1 else start, until, reason)
     return None
 
 

@@ -11,15 +11,29 @@ from reduction.logs.series import Series, Span
 from reduction.logs.steady import SETTLING
 
 MOST_OF_A_KIND = 6
+NOT_STEADY = "temperature not steady"
+FROZEN = "reading stood still"
 
 
 def channel_faults(name: str, channel: Condensed, no_value: str) -> list[Stretch]:
-    """A channel's spikes, readings without a value, and gaps that neither of those explains."""
+    """A channel's spikes, stale repeats, readings without a value, and gaps that none of those explains."""
     time, gaps = channel.series.time, channel.series.gaps
-    known = np.sort([start for start, _ in channel.spikes + channel.missing])
+    known = np.sort(
+        [sum(span) / 2 for span in channel.repeats] + [s for s, _ in channel.spikes + channel.missing]
+    )
     silent = gaps[known.searchsorted(time[gaps]) == known.searchsorted(time[gaps + 1])]
+    # Repeats that leave a gap are a dead stretch. The others lie between the updates of a slow instrument.
+    repeats = np.array(channel.repeats).reshape(-1, 2)
+    dead = ~channel.series.covers(repeats.mean(axis=1)) & (repeats[:, 1] - repeats[:, 0] > channel.width)
+    stale = repeats[~dead].tolist()
     return [
         *(Stretch(*span, f"spike in the {name}") for span in channel.spikes),
+        *(Stretch(start, end, f"the {name} {FROZEN}") for start, end in repeats[dead].tolist()),
+        *(
+            [Stretch(stale[0][0], stale[-1][1], f"repeated {name} reading", max(len(stale), 2))]
+            if stale
+            else []
+        ),
         *(Stretch(*span, no_value) for span in channel.missing),
         *(Stretch(float(time[gap]), float(time[gap + 1]), f"gap in the {name} readings") for gap in silent),
     ]
@@ -34,9 +48,8 @@ def merge_repeats(events: list[Stretch]) -> list[Stretch]:
         widest = np.argsort(-distances, kind="stable")[: MOST_OF_A_KIND - 1]
         for first, last in pairwise([0, *np.sort(widest[distances[widest] > 0] + 1).tolist(), len(alike)]):
             end = max(event.end for event in alike[first:last])
-            merged.append(
-                Stretch(alike[first].start, end, reason, 1 + int(np.sum(distances[first : last - 1] > 0)))
-            )
+            count = alike[first].count + int(np.sum(distances[first : last - 1] > 0))
+            merged.append(Stretch(alike[first].start, end, reason, count))
     return merged
 
 
@@ -59,5 +72,5 @@ def _course(temperature: Series, start: float, end: float) -> str:
     if extent < 2:
         return "steady, but not taken as a hold"
     if abs(rise) < extent / 3:
-        return "temperature not steady"
+        return NOT_STEADY
     return f"{'heating' if rise > 0 else 'cooling'} or {SETTLING}"

@@ -1,6 +1,7 @@
 """The balance's record made continuous: tares, refills and knocks are found and taken out."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from reduction.logs.outliers import LONGEST_BURST, LONGEST_BURST_TIME, find_jump
 from reduction.logs.series import Series, Span, median
 
 MASS_SPIKE = "spike in the mass"
+JUMP = "jump in the mass"
+OFF_THE_PAN = "the balance was not weighing the sample"
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Weighing:
     cuts: Floats  # times across which the mass may not be compared
     refills: Floats
     left_out: list[Stretch]
+    jumps: Floats  # the time and the size of each that is neither a tare nor a refill
 
     def lost_before(self, time: float) -> float:
         """The loss in kg since the sample was loaded or last refilled."""
@@ -42,6 +46,7 @@ def weigh(balance: Condensed, temperature: Series, breaks: tuple[float, ...], dr
     offsets = np.zeros(len(raw))
     left_out = [Stretch(time, time, "break in the log") for time in breaks]
     jumps: list[tuple[int, int]] = []
+    returns: list[float] = []
     apart = (np.diff(places) > LONGEST_BURST) | (np.diff(raw.time[places]) > LONGEST_BURST_TIME)
     apart &= np.diff(places) > 1
     for group in np.split(np.arange(len(places)), np.flatnonzero(apart) + 1) if len(places) else ():
@@ -54,16 +59,39 @@ def weigh(balance: Condensed, temperature: Series, breaks: tuple[float, ...], dr
             offsets[after] = _offset(raw, before, after)
             jumps.append((before, after))
 
+    for first, second in pairwise(jumps.copy()):
+        if kept[first[0]] and _stalled(raw, first, second, least):
+            kept[first[0] + 1 : second[1]] = False
+            offsets[[first[1], second[1]]] = 0
+            jumps.remove(first)
+            jumps.remove(second)
+            returns.append(float(raw.time[second[1]]))
+            left_out.append(Stretch(float(raw.time[first[0]]), returns[-1], OFF_THE_PAN))
+
     mass = raw.value - np.cumsum(offsets) - drift * raw.time
     spans: list[Span] = [(float(raw.time[before]), float(raw.time[after])) for before, after in jumps]
     reasons = _name_jumps(raw, mass, offsets, [after for _, after in jumps])
     left_out += [Stretch(*span, reason) for span, reason in zip(spans, reasons, strict=True)]
     return Weighing(
         mass=Series(raw.time, mass, raw.digit)[kept],
-        cuts=np.sort([*breaks, *(end for _, end in spans)]),
+        cuts=np.sort([*breaks, *returns, *(end for _, end in spans)]),
         refills=np.array([span[1] for span, why in zip(spans, reasons, strict=True) if why == "refill"]),
         left_out=left_out,
+        jumps=np.array(
+            [(raw.time[at], offsets[at]) for (_, at), why in zip(jumps, reasons, strict=True) if why == JUMP]
+        ).reshape(-1, 2),
     )
+
+
+def _stalled(raw: Series, away: tuple[int, int], back: tuple[int, int], least: float) -> bool:
+    """Whether the reading jumped off, stood still, and came back to a sample that had gone on losing."""
+    before, first, last, after = raw.value[[*away, *back]]
+    lost = before - after
+    earlier = raw[max(away[0] - LONGEST_BURST, 0) : away[0] + 1]
+    rate = -median(np.diff(earlier.value) / np.diff(earlier.time))
+    expected = rate * (raw.time[back[1]] - raw.time[away[0]])
+    returned = lost < abs(first - before) / 5 or expected / 1.5 < lost < 1.5 * expected
+    return bool(lost > least and returned and abs(first - last) < lost / 2)
 
 
 def _offset(raw: Series, before: int, after: int) -> float:
@@ -89,5 +117,5 @@ def _name_jumps(raw: Series, mass: Floats, offsets: Floats, places: list[int]) -
             reasons.append("refill")
             loaded = place
         else:
-            reasons.append("jump in the mass")
+            reasons.append(JUMP)
     return reasons

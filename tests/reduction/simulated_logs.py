@@ -12,6 +12,7 @@ from scipy.signal import lfilter
 from acquisition.readers.model import Block, Log
 
 ROOM = 295.0
+DRYING = 383.0
 UG = 1e-9
 
 
@@ -48,6 +49,11 @@ class Experiment:
     breaks: tuple = ()  # times at which the reading shifts a little, and the log says so
     gaps: tuple = ()  # start and end
     overloads: tuple = ()
+    stale: tuple = (0.0, 0.0)  # s between updates of the mass and of the temperature; rows repeat the last
+    irregular: bool = False  # the updates come at random
+    dead: tuple = ()  # start, end, and what the balance shows: "zero", "frozen", or "lifted" (zero and noise)
+    dropouts: tuple = ()  # start, end, and the thermometer's reading and noise meanwhile
+    water: float = 0.0  # kg lost evenly in a first hold at ``DRYING``, which is not among ``holds``
 
     def true_rate(self, temperature):
         hottest = max(level for level, _ in self.holds)
@@ -55,14 +61,15 @@ class Experiment:
 
     def programme(self):
         """The corners of the set point, and each hold's start and end."""
-        steps = [(ROOM, self.room), *self.holds, (ROOM, self.room)] if self.room else self.holds
+        before = [(ROOM, self.room)] * bool(self.room) + [(DRYING, 1200.0)] * bool(self.water)
+        steps = [*before, *self.holds] + [(ROOM, self.room)] * bool(self.room)
         times, levels = [], []
         for level, duration in steps:
             start = times[-1] + abs(level - levels[-1]) / self.heating if times else 0.0
             times += [start, start + duration]
             levels += [level, level]
         spans = list(zip(times[::2], times[1::2], strict=True))
-        return np.array(times), np.array(levels), spans[1:-1] if self.room else spans
+        return np.array(times), np.array(levels), spans[len(before) :][: len(self.holds)]
 
 
 @dataclass(frozen=True)
@@ -144,9 +151,18 @@ def _inside(time, spans):
     return np.any([(time > start) & (time < end) for start, end in spans] or [time < 0], axis=0)
 
 
+def _last_update(e, rng, time, values, wait):
+    if not wait:
+        return values
+    updates = np.diff(time // wait, prepend=-1) > 0
+    if e.irregular:
+        updates = rng.random(len(time)) < (time[1] - time[0]) / wait
+    return values[np.maximum.accumulate(np.where(updates, np.arange(len(time)), 0))]
+
+
 def simulate(e, seed=0):
     rng = np.random.default_rng(seed)
-    corners, _, spans = e.programme()
+    corners, levels, spans = e.programme()
     step = min(e.mass_interval, e.temperature_interval or np.inf, 2.0)
     time = np.arange(0, corners[-1] + step, step)
     furnace = sample = _furnace(e, rng, time)
@@ -165,13 +181,22 @@ def simulate(e, seed=0):
     mass = e.pan + e.sample - np.interp(times, time, lost) + e.drift * times
     mass += rng.normal(0, e.white, count) + _remembering(rng, count, e.mass_interval, *e.memory)
     mass += np.cumsum(rng.normal(0, e.walk * e.mass_interval**0.5, count)) + _sine(rng, times, *e.room_swing)
+    if e.water:
+        mass += np.interp(times, corners[levels == DRYING], [e.water, 0])
     for moment in e.breaks:
         mass[times >= moment] += rng.normal(0, 5 * e.white)
     for moment in sorted(e.tares):
         mass[times >= moment] -= mass[times >= moment][0]
+    for start, end, shown in e.dead:
+        dead = _inside(times, [(start, end)])
+        mass[dead] = rng.normal(0, e.white, dead.sum()) if shown == "lifted" else 0.0
     _spoil(e, rng, mass, 20 * max(e.white, e.digit, 0.1 * UG), 1e-3)
     if e.digit:
         mass = np.round(mass / e.digit + rng.random()) * e.digit
+    for start, end, shown in e.dead:
+        if shown != "lifted":
+            mass[_inside(times, [(start, end)])] = mass[times <= start][-1] if shown == "frozen" else 0.0
+    mass = _last_update(e, rng, times, mass, e.stale[0])
     mass[_inside(times, e.overloads)] = np.nan
 
     own = times
@@ -179,6 +204,10 @@ def simulate(e, seed=0):
         own = np.arange(rng.random() * e.temperature_interval, corners[-1], e.temperature_interval)
     temperature = np.interp(own, time, furnace) + rng.normal(0, e.temperature_noise, len(own))
     _spoil(e, rng, temperature, 10, 250)
+    for start, end, reading, noise in e.dropouts:
+        out = _inside(own, [(start, end)])
+        temperature[out] = rng.normal(reading, noise, out.sum())
+    temperature = _last_update(e, rng, own, temperature, e.stale[1])
     if e.temperature_digit:
         temperature = np.round(temperature / e.temperature_digit) * e.temperature_digit
     read, own_read = ~_inside(times, e.gaps), ~_inside(own, e.gaps)
@@ -229,7 +258,24 @@ def random_experiment(seed):
         spikes=sometimes(10 ** rng.uniform(-3, -2)),
         bursts=sometimes(3, 0),
     )
+    # A stream of its own, so that more kinds of fault leave a seed's other choices alone.
+    more = np.random.default_rng([seed, 2])
+    kinds = {
+        kind for kind in ("stale", "waiting", "dead", "dropout", "water", "wide") if more.random() < 0.15
+    }
+    if "water" in kinds and levels.min() > DRYING + 100:
+        e = replace(e, water=1200 * e.rate * 10 ** more.uniform(-0.5, 0.5))
+    if "wide" in kinds and not close and unsteady != "wander":
+        e = replace(e, swing=(more.uniform(3, 4.2), e.swing[1]))
     spans = e.programme()[2]
+    waits = ("stale" in kinds) * more.uniform(3, 30), ("waiting" in kinds) * more.uniform(3, 30)
+    e = replace(e, stale=waits, irregular=more.random() < 0.5)
+    start, end = spans[more.integers(count)]
+    outage = start + (end - start) * (more.uniform(0.2, 0.6) + np.array([0, more.uniform(0.03, 0.2)]))
+    if "dead" in kinds:
+        e = replace(e, dead=((*outage, more.choice(["zero", "frozen", "lifted"])),))
+    elif "dropout" in kinds:
+        e = replace(e, dropouts=((*outage, more.choice([273.15, ROOM, 1645.0]), more.choice([0, 0.1])),))
 
     def moment():
         start, end = spans[rng.integers(count)]
