@@ -70,11 +70,10 @@ def _frozen(runs: _Runs, trending: bool) -> Flags:
     before = long[:, None] - np.arange(1, 2 * _NEIGHBOURS + 1)
     # The steps of a falling mass show their noise only in how they differ.
     steps = np.diff(runs.steps[before]) / 2 if trending else runs.steps[before]
-    frozen[long] = (
-        (np.mean(steps[:, 1:] * steps[:, :-1] < 0, axis=1) > 0.3)
-        & (median(np.abs(steps)) > 1.5 * runs.digit)
-        & (runs.lengths[long] > 15 * runs.lengths[before].mean(axis=1))
-    )
+    # A flicker by one digit may stop of itself, and a ramp's large steps do not turn.
+    large = np.where(np.abs(steps) > 1.5 * runs.digit, steps, 0)
+    noisy = np.mean(large[:, 1:] * large[:, :-1] < 0, axis=1) > 0.2
+    frozen[long] = noisy & (runs.lengths[long] > 15 * runs.lengths[before].mean(axis=1))
     return frozen
 
 

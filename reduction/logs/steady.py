@@ -11,7 +11,7 @@ from reduction.logs.weighing import Weighing
 
 RAN_OUT = "the sample had run out, or stopped losing mass"
 SETTLING = "settling"
-STUCK = "the balance stuck until its next jump"
+STUCK = "the balance stuck"
 
 
 def _bin_rates(window: Window) -> tuple[Floats, Floats, Floats]:
@@ -22,31 +22,40 @@ def _bin_rates(window: Window) -> tuple[Floats, Floats, Floats]:
 
 
 def find_idle(window: Window, weighing: Weighing) -> Stretch | None:
-    """A stretch in which the loss has stopped, up to a refill, a jump or the window's end."""
+    """A stretch in which the loss has stopped: up to a refill or the window's end, or beside a jump."""
     time, rates, intervals = _bin_rates(window)
     start, end = float(window.mass.time[0]), float(window.mass.time[-1])
-    size = len(rates)
+    least = 10 * window.mass.digit / intervals.mean()
     stops = dict.fromkeys(weighing.cuts.tolist(), STUCK) | dict.fromkeys(weighing.refills.tolist(), RAN_OUT)
-    for until, reason in [(end, RAN_OUT), *(stop for stop in stops.items() if start < stop[0] < end)]:
-        last = size if until == end else int(time.searchsorted(until)) - 1
-        count = np.arange(1, min(last, size - 2) + 1)
-        if not len(count) or size < 5:
-            continue
-        idle = np.cumsum(rates[:last][::-1])[: len(count)] / count
-        busy = (rates.sum() - idle * count) / (size - count)
-        contrast = (busy - idle) * np.sqrt(count * (size - count) / size)
-        best = int(contrast.argmax())
-        first = last - int(count[best])
-        groups = rates[first:last], np.concatenate((rates[:first], rates[last:]))
-        scatter = np.sqrt(sum(len(group) * group.var() for group in groups) / (size - 2))
-        lost = busy[best] * intervals.mean() * len(groups[1])
-        if (
-            contrast[best] > 8 * scatter
-            and abs(idle[best]) < 0.25 * busy[best]
-            and lost > 10 * window.mass.digit
-        ):
-            return Stretch(float(time[first - 1]) if first > 1 else start, until, reason)
+    inside = {moment: reason for moment, reason in stops.items() if start < moment < end}
+    for until, reason in ({end: RAN_OUT} | inside).items():
+        last = len(rates) if until == end else int(time.searchsorted(until)) - 1
+        if count := _idle_bins(rates, last, least):
+            return Stretch(float(time[last - count - 1]) if last - count > 1 else start, until, reason)
+    for since in inside:
+        first = int(time.searchsorted(since))
+        if count := _idle_bins(rates[::-1], len(rates) - first, least):
+            return Stretch(
+                since, float(time[first + count + 1]) if first + count + 1 < len(rates) else end, STUCK
+            )
     return None
+
+
+def _idle_bins(rates: Floats, last: int, least: float) -> int:
+    """How many of the rates before ``last`` show no loss, where the others add up to over ``least``."""
+    size = len(rates)
+    count = np.arange(1, min(last, size - 2) + 1)
+    if not len(count) or size < 5:
+        return 0
+    idle = np.cumsum(rates[:last][::-1])[: len(count)] / count
+    busy = (rates.sum() - idle * count) / (size - count)
+    contrast = (busy - idle) * np.sqrt(count * (size - count) / size)
+    best = int(contrast.argmax())
+    first = last - int(count[best])
+    groups = rates[first:last], np.concatenate((rates[:first], rates[last:]))
+    scatter = np.sqrt(sum(len(group) * group.var() for group in groups) / (size - 2))
+    plain = contrast[best] > 8 * scatter and abs(idle[best]) < 0.25 * busy[best]
+    return last - first if plain and groups[1].sum() > least else 0
 
 
 def find_unsettled(window: Window) -> list[Stretch]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.holds import judge
 from reduction.logs.analysis import analyse
 from reduction.logs.model import HoldSettings
 from tests.reduction.simulated_logs import DRYING, ROOM, UG, Experiment, memory_log, simulate, simulate_ramp
@@ -167,3 +168,12 @@ def test_the_time_between_two_bursts_is_no_dropout():
     run.temperature[1][600:640] += np.linspace(120, 0, 40)
     analysis = analyse(run.log(), HoldSettings())
     assert "the thermocouple dropped out" not in reasons(analysis)
+
+
+def test_a_thermometer_that_stops_flickering_between_whole_degrees_is_not_frozen():
+    assert judge(1_000_671)[0] == []
+
+
+def test_a_balance_that_is_tared_while_the_pan_is_off_is_left_out_until_it_is_back():
+    e = replace(ONE, dead=((600, 1000, "lifted"),), tares=(1000.0,))
+    assert_true(e, analysed(e).holds, within=0.002)
