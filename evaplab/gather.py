@@ -95,7 +95,11 @@ def _no_usable_hold(item: Input, analysis: LogAnalysis) -> InputError:
         cause = f"no {kind} shows a usable mass loss ({'; '.join(list(reasons)[:3])})"
     else:
         cause = f"no steady {'ramp' if item.options.ramp else 'hold'} was found"
-    hint = "" if item.options.ramp else " For a heating ramp pass --ramp; to mark holds by hand, --window."
+    hint = (
+        ""
+        if item.options.ramp
+        else " Try --ramp for a heating ramp, --temperature-tolerance for a wandering furnace, or --window."
+    )
     return InputError(f"{item.name}: {cause}, so it gives no vapor pressure.\nSee evaplab inspect.{hint}")
 
 
