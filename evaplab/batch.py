@@ -14,7 +14,7 @@ from typing import Any
 
 from acquisition.errors import EvaplabError, InputError, check_version
 from calibration.stored import load_calibration
-from evaplab.batch_task import Outcome, Task, finished_outcome, ignore_interrupts, run_tasks
+from evaplab.batch_task import COMPARED, Outcome, Task, finished_outcome, ignore_interrupts, run_tasks
 from evaplab.files import new_folder, sha256, write_json
 from evaplab.report.spreadsheets import write_csv
 from evaplab.study import NAME
@@ -145,9 +145,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
 
 
 def _table_rows(outcome: Outcome) -> list[dict[str, Any]]:
-    empty = dict.fromkeys(
-        f"{age}_{name}" for name in ("A_K", "B_Pa", "enthalpy_J_mol") for age in ("old", "new")
-    )
+    empty = dict.fromkeys(f"{age}_{name}" for name in COMPARED for age in ("old", "new"))
     return [
         {"study": outcome["study"], "substance": outcome["substance"], "phase": None, **empty}
         | fit

@@ -14,7 +14,7 @@ from evaplab.study import NAME, read_study
 
 Outcome = dict[str, Any]
 
-_COMPARED = ("A_K", "B_Pa", "enthalpy_J_mol")
+COMPARED = ("A_K", "B_Pa", "enthalpy_J_mol")
 _DONE = "comparison.json"
 
 
@@ -52,19 +52,22 @@ def finished_outcome(task: Task) -> Outcome | None:
 
 def _values(result: Mapping[str, Any]) -> dict[str, dict[str, float | None]]:
     return {
-        fit["phase"]: {name: fit[name] and fit[name]["value"] for name in _COMPARED} for fit in result["fits"]
+        fit["phase"]: {name: fit[name] and fit[name]["value"] for name in COMPARED} for fit in result["fits"]
     }
 
 
-def _old_values(task: Task) -> dict[str, dict[str, float | None]]:
-    """From the result stored beside the study or, failing that, from the study as it stands."""
+def _old_values(task: Task, repeated: Mapping[str, Any] | None) -> dict[str, dict[str, float | None]]:
+    """From the result stored beside the study or, failing that, from the study as it stands.
+
+    ``repeated`` is the latter's result, where it is at hand already.
+    """
     if task.study.name == NAME:
         try:
             return _values(json.loads(task.study.with_name("result.json").read_text(encoding="utf-8")))
         except (OSError, ValueError, KeyError, TypeError):
             pass
     try:
-        return _values(reduce_and_save([task.study], {}, None).to_dict())
+        return _values(repeated or reduce_and_save([task.study], {}, None).to_dict())
     except EvaplabError:
         return {}
 
@@ -83,10 +86,10 @@ def _compare(task: Task) -> Outcome:
     elif applies and "log_factor" in recorded:
         message = f"The calibration replaces this study's typed log factor of {recorded['log_factor']:g}."
         result["warnings"].append({"code": "factor_replaced", "message": message})
-    ages = {"old": _old_values(task), "new": _values(result)}
+    ages = {"old": _old_values(task, None if applies else result), "new": _values(result)}
     fits = [
         {"phase": phase}
-        | {f"{age}_{name}": ages[age].get(phase, {}).get(name) for name in _COMPARED for age in ages}
+        | {f"{age}_{name}": ages[age].get(phase, {}).get(name) for name in COMPARED for age in ages}
         for phase in ages["new"] | ages["old"]
     ]
     return {"substance": result["substance"], "fits": fits, "warnings": result["warnings"]}
