@@ -119,3 +119,8 @@ def _toml_remedy(line: str, cause: str) -> str:
     if re.search(r"=\s*[-+]?\d+,\d+\s*$", line):
         return "Write the number with a decimal point."
     return 'Write each line as key = value, with text and quantities in quotes: area = "10.8 cm2".'
+
+
+def not_a_formula(text: str) -> str:
+    """``text`` for a CSV cell, with an apostrophe before it where a spreadsheet would run it."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

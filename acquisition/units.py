@@ -20,6 +20,7 @@ Values = TypeVar("Values", float, "NDArray[np.float64]")
 
 ZERO_CELSIUS = 273.15
 ATMOSPHERE = 101325.0
+MMHG = 133.322387415
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ _SIMPLE: dict[str, dict[str, Unit]] = {
         {
             "Pa pascal": 1.0,
             "mbar": 100.0,
-            "mmHg": 133.322387415,
+            "mmHg": MMHG,
             "Torr": ATMOSPHERE / 760,
             "mTorr micron": ATMOSPHERE / 760e3,
             "atm": ATMOSPHERE,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from math import log10
 
 from acquisition.errors import InputError, Notice
+from acquisition.units import MMHG
 from calibration.equations import ReferenceEquation
 from reduction.constants import LN10
 from reduction.points import Point
@@ -12,7 +13,6 @@ from reduction.quantity import Real
 from reduction.substances.literature import alcock
 from reduction.uncertainty import REFERENCE, Ledger, Reading
 
-MMHG = 133.322387415
 REFERENCE_DATA = ("alcock", "egerton")
 TABLE = "the table's own reference pressures"
 

@@ -12,12 +12,12 @@ from calibration.history import compare
 from calibration.standards import REFERENCE_DATA, References
 from calibration.stored import load_calibration
 from evaplab import settings
+from evaplab.files import hash_files
 from evaplab.gather import gather_points
 from evaplab.inputs import InputLike, Inputs, load
 from evaplab.options import Options, checked, choice, iso_date
 from evaplab.record import make_record, origin_notices, stated
 from evaplab.results import Calibration
-from evaplab.study import hash_files
 from reduction.substances.lookup import UnknownSubstance, find_substance
 
 

@@ -20,6 +20,10 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def hash_files(paths: Iterable[Path]) -> dict[Path, str]:
+    return {path.resolve(): sha256(path) for path in paths}
+
+
 def write_json(content: Mapping[str, object], path: Path) -> None:
     path.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8", newline="\n")
 

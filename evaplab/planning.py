@@ -16,6 +16,7 @@ from evaplab.files import publishing, write_json
 from evaplab.record import origin_notices
 from evaplab.results import Calibration
 from reduction import planning
+from reduction.knudsen import orifice_area
 from reduction.line import Line
 from reduction.planning import Forecast, Setup
 
@@ -68,7 +69,7 @@ def _area(area: str | None, diameter: float | None) -> float:
     if (area is None) == (diameter is None):
         cause = "no area is given" if area is None else "--area and --orifice-diameter each settle the area"
         raise InputError(f'{cause}.\nGive either --area, such as "10.8 cm2", or --orifice-diameter.')
-    return math.pi * diameter**2 / 4 if diameter else bounded(area, "area", "--area", 1e-14, 100)
+    return orifice_area(diameter) if diameter else bounded(area, "area", "--area", 1e-14, 100)
 
 
 def _line(line: Sequence[float] | None) -> Line | None:

@@ -11,12 +11,13 @@ from calibration.history import check_use
 from calibration.stored import StoredCalibration, load_calibration, uncertain_log_factor
 from evaplab import settings
 from evaplab.factor import check_factor, missing_factor
+from evaplab.files import hash_files
 from evaplab.gather import gather_points
 from evaplab.inputs import InputLike, Inputs, load
 from evaplab.options import Options, checked, choice
 from evaplab.record import make_record, origin_notices, stated
 from evaplab.results import Calibration, Reduction
-from evaplab.study import changed_inputs, hash_files, is_study, overridden, read_study
+from evaplab.study import changed_inputs, is_study, overridden, read_study
 from reduction.chain import Method, reduce_points
 from reduction.points import Point
 from reduction.quantity import Real

@@ -11,7 +11,6 @@ import tomli_w
 from acquisition.errors import InputError, Notice, check_version, suggestion
 from acquisition.text import read_toml
 from evaplab.factor import WAYS
-from evaplab.files import sha256
 from evaplab.options import Options, checked
 from evaplab.version import __version__
 
@@ -90,10 +89,6 @@ def changed_inputs(study: Study, hashes: Mapping[Path, str]) -> list[Notice]:
         for path, digest in hashes.items()
         if study.hashes.get(path, digest) != digest
     ]
-
-
-def hash_files(paths: Sequence[Path]) -> dict[Path, str]:
-    return {path.resolve(): sha256(path) for path in paths}
 
 
 def study_text(folder: Path, inputs: Sequence[Path], options: Options, hashes: Mapping[Path, str]) -> str:

@@ -42,6 +42,10 @@ def clausing_factor(length: float, diameter: float) -> float:
     return (4 * _transmission(ratio, 2 * rings) - _transmission(ratio, rings)) / 3
 
 
+def orifice_area(diameter: float) -> float:
+    return pi * diameter**2 / 4
+
+
 def mean_free_path(pressure: float, temperature: float) -> float:
     """In m, for hard spheres at a pressure in Pa and a temperature in K."""
     return BOLTZMANN * temperature / (sqrt(2) * pi * COLLISION_DIAMETER**2 * pressure)

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from acquisition.units import ZERO_CELSIUS
-from reduction.knudsen import mean_free_path
 from reduction.line import Line
 from reduction.logs.slope import BINS, fit_slope
 from reduction.models import iida_course, literature
 from reduction.models.estimate import Estimate
-from reduction.premises import FREE_SURFACE_LIMIT, KNUDSEN_NUMBER
+from reduction.premises import too_dense
 from reduction.pressure import free_flux
 from reduction.substances.model import Substance
 
@@ -117,12 +116,6 @@ def _expected_pressure(setup: Setup, temperature: float) -> Estimate | None:
     return pressure if isinstance(pressure, Estimate) else None
 
 
-def _too_dense(pressure: float, temperature: float, diameter: float | None) -> bool:
-    if diameter is None:
-        return pressure > FREE_SURFACE_LIMIT
-    return mean_free_path(pressure, temperature) < KNUDSEN_NUMBER * diameter
-
-
 def forecast(setup: Setup, temperature: float) -> Forecast | None:
     """None where no pressure is known, or none that means anything."""
     pressure = _expected_pressure(setup, temperature)
@@ -142,7 +135,7 @@ def forecast(setup: Setup, temperature: float) -> Forecast | None:
             obstacle = TOO_SLOW
         elif lifetime and hold > LARGEST_LOSS * lifetime:
             obstacle = TOO_FAST
-    if _too_dense(pressure.value, temperature, setup.orifice_diameter):
+    if too_dense(pressure.value, temperature, setup.orifice_diameter):
         obstacle = TOO_DENSE
     return Forecast(temperature, pressure, rate, hold, precision, weighing, lifetime, obstacle)
 

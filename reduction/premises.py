@@ -17,15 +17,21 @@ def _runs(points: Sequence[Point]) -> str:
     return f"Run{'s' if len(names) > 1 else ''} {', '.join(names[:5])}{more}"
 
 
+def too_dense(pressure: float, temperature: float, orifice_diameter: float | None) -> bool:
+    """Whether a vapor, in Pa and K, is too dense for molecular flow, in an orifice or off a free surface."""
+    if orifice_diameter is None:
+        return pressure > FREE_SURFACE_LIMIT
+    return mean_free_path(pressure, temperature) < KNUDSEN_NUMBER * orifice_diameter
+
+
 def check_premises(runs: Sequence[tuple[Point, float, float | None]]) -> list[Notice]:
     """Each run is a point, its temperature in K and its vapor pressure in Pa, where known."""
-    crowded, dense, gassy = [], [], []
+    crowded: list[Point] = []
+    dense: list[Point] = []
+    gassy: list[Point] = []
     for point, temperature, pressure in runs:
-        if pressure and point.orifice_diameter:
-            if mean_free_path(pressure, temperature) < KNUDSEN_NUMBER * point.orifice_diameter:
-                crowded.append(point)
-        elif pressure and pressure > FREE_SURFACE_LIMIT:
-            dense.append(point)
+        if pressure and too_dense(pressure, temperature, point.orifice_diameter):
+            (crowded if point.orifice_diameter else dense).append(point)
         if point.chamber_pressure and mean_free_path(point.chamber_pressure, temperature) < CHAMBER_PATH:
             gassy.append(point)
     findings = [

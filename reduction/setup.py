@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from math import hypot, log, log10, pi
+from math import hypot, log, log10
 
 from acquisition.errors import InputError, Notice
 from acquisition.readers.model import PointRow
 from reduction.constants import LN10
-from reduction.knudsen import LONGEST_ORIFICE, clausing_factor
+from reduction.knudsen import LONGEST_ORIFICE, clausing_factor, orifice_area
 from reduction.logs.model import Hold
 from reduction.points import Point
 from reduction.shapes import mean_area_ratio
@@ -102,7 +102,7 @@ def _area(
 ) -> Reading | None:
     area, u = row.values.get("area", setup.area), row.uncertainties.get("area")
     if diameter:
-        circle = pi * diameter**2 / 4
+        circle = orifice_area(diameter)
         if area and abs(area / circle - 1) > 0.05:
             message = "The area given is not that of the orifice, so the orifice's own was used."
             notices.append(Notice("area_not_orifice", message))

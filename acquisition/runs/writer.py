@@ -20,6 +20,7 @@ from acquisition.errors import EvaplabError, InputError, Notice
 from acquisition.rig import Rig
 from acquisition.runs import layout
 from acquisition.runs.clock import ticks
+from acquisition.text import not_a_formula
 
 _DRAFT = layout.RUN_FILE + ".tmp"
 _TAIL = 1 << 16
@@ -217,10 +218,8 @@ class RunWriter:
 
     def _write_event(self, time: float, name: str, kind: str, detail: str) -> None:
         detail = "".join(each if each.isprintable() else " " for each in detail).strip()
-        if detail.startswith(("=", "+", "-", "@")):
-            detail = "'" + detail  # or a spreadsheet would take it for a formula
         line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow([f"{time:.6f}", name, kind, detail])
+        csv.writer(line, lineterminator="\n").writerow([f"{time:.6f}", name, kind, not_a_formula(detail)])
         self._append(layout.EVENTS_FILE, line.getvalue())
 
     def sync(self) -> None:

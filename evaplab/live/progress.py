@@ -14,6 +14,7 @@ from calibration.stored import load_calibration
 from evaplab.factor import factor_value
 from evaplab.report.numbers import celsius, duration, number, plus_minus
 from reduction.constants import LN10
+from reduction.knudsen import orifice_area
 from reduction.logs.live import LiveHold
 from reduction.logs.model import Hold
 from reduction.pressure import apparent_pressure
@@ -75,7 +76,7 @@ def describe_sample(run: Run, calibration: Path | None, log_factor: float | None
             f"{run.folder}: the run states no substance or no area.\nA rig gives them under [run]."
         )
     if diameter:
-        area = math.pi / 4 * parse_positive(diameter, "length", "run.orifice_diameter") ** 2
+        area = orifice_area(parse_positive(diameter, "length", "run.orifice_diameter"))
     else:
         area = parse_positive(stated["area"], "area", "run.area")
     if "molar_mass" in stated:

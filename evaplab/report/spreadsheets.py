@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from acquisition.text import not_a_formula
 from evaplab.report.terminal import printable
 from evaplab.settings import pressure_unit
 
@@ -43,10 +44,7 @@ def point_rows(result: "Reduction") -> list[Row]:
 
 
 def _guarded(cell: str | float | None) -> str | float | None:
-    if not isinstance(cell, str):
-        return cell
-    text = printable(cell)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return not_a_formula(printable(cell)) if isinstance(cell, str) else cell
 
 
 def write_csv(rows: Sequence[Row], path: Path) -> None:
